@@ -1,0 +1,3 @@
+#include "fdbem.h"
+
+const char *fdbem_version(void) { return FDBEM_VERSION; }

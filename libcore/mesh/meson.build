@@ -1,0 +1,2 @@
+mesh_sources = []
+mesh_libraries = []
