@@ -1,0 +1,37 @@
+/* A job as its author wrote it: read, and checked as far as that goes without the mesh.
+ *
+ *   bytes --job_parse--> request --model_create--> model --folder_create--> folder --runner_run--> cases --> downloads
+ */
+#ifndef FDBEM_PROTO_JOB_H
+#define FDBEM_PROTO_JOB_H
+
+#include "proto/problem.h"
+
+typedef struct job_request job_request;
+
+typedef struct {
+  size_t max_triangles; /* after refinement */
+  size_t max_cases;
+  size_t max_points; /* field points, and far-field directions */
+} job_limits;
+
+job_limits job_default_limits(void);
+
+/* Takes UTF-8, UTF-16, UTF-32 or Latin-1, with or without a byte-order mark. `mesh_attached` says that a mesh file
+ * comes with the job, whose `mesh` may then be left out or hold only options. `limits` may be NULL for the defaults. */
+job_request *job_parse(const void *bytes, size_t size, const job_limits *limits, bool mesh_attached,
+                       api_problem *problem);
+void job_destroy(job_request *job);
+
+/* The request with every default filled in. The job owns it. It parses again to the same job. */
+json_t *job_get_json(const job_request *job);
+/* Empty when the job has none. */
+const char *job_get_name(const job_request *job);
+/* NULL for a shape, an inline mesh, or an attached mesh that has not been given its id. */
+const char *job_get_mesh_id(const job_request *job);
+bool job_set_mesh_id(job_request *job, const char *id, api_problem *problem);
+size_t job_get_frequency_count(const job_request *job);
+/* Case n is frequency n / excitations with excitation n % excitations. */
+size_t job_get_excitation_count(const job_request *job);
+
+#endif

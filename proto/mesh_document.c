@@ -1,0 +1,72 @@
+#include "proto/mesh_document.h"
+
+#include <math.h>
+
+/* Sums over a mesh with huge coordinates may overflow, and JSON has no infinity. */
+static json_t *number_or_null(double value) { return isfinite(value) ? json_real(value) : json_null(); }
+
+static json_t *points_to_json(const double *points, size_t count) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < count; i++) {
+    const double *point = points + 3 * i;
+    if (json_array_append_new(
+            list, json_pack("[ooo]", number_or_null(point[0]), number_or_null(point[1]), number_or_null(point[2])))) {
+      json_decref(list);
+      return NULL;
+    }
+  }
+  return list;
+}
+
+json_t *notes_to_json(const fdbem_note *notes, size_t count) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < count; i++) {
+    const fdbem_note *note = &notes[i];
+    json_t *item = json_pack("{s:s, s:o, s:I, s:o}", "code", note->code, "detail", text_to_json(note->detail), "count",
+                             (json_int_t)note->count, "places", points_to_json(note->places, note->place_count));
+    if (json_array_append_new(list, item)) {
+      json_decref(list);
+      return NULL;
+    }
+  }
+  return list;
+}
+
+json_t *groups_to_json(const fdbem_mesh_info *info) {
+  json_t *list = json_array();
+  for (size_t i = 0; i < info->group_count; i++) {
+    const fdbem_group *group = &info->groups[i];
+    json_t *item = json_pack("{s:o, s:i, s:I}", "name", text_to_json(group->name), "number", (int)group->number,
+                             "triangles", (json_int_t)group->triangles);
+    if (json_array_append_new(list, item)) {
+      json_decref(list);
+      return NULL;
+    }
+  }
+  return list;
+}
+
+json_t *mesh_document(const fdbem_mesh *mesh, const char *id) {
+  const fdbem_mesh_info *info = fdbem_mesh_get_info(mesh);
+  // clang-format off
+  return json_pack("{s:s*, s:s, s:I, s:I, s:I, s:I, s:b, s:I, s:I, s:o, s:o, s:o, s:o, s:o, s:o, s:o, s:o, s:o}",
+                   "id", id,
+                   "format", info->format,
+                   "triangles", (json_int_t)info->geometry.triangle_count,
+                   "vertices", (json_int_t)info->geometry.vertex_count,
+                   "file_triangles", (json_int_t)info->file_triangles,
+                   "bodies", (json_int_t)info->bodies,
+                   "closed", info->closed,
+                   "open_edges", (json_int_t)info->open_edges,
+                   "non_manifold_edges", (json_int_t)info->non_manifold_edges,
+                   "bounds", points_to_json((const double *)info->bounds, 2),
+                   "area", number_or_null(info->area),
+                   "volume", number_or_null(info->volume),
+                   "shortest_edge", number_or_null(info->shortest_edge),
+                   "mean_edge", number_or_null(info->mean_edge),
+                   "longest_edge", number_or_null(info->longest_edge),
+                   "groups", groups_to_json(info),
+                   "repairs", notes_to_json(info->repairs, info->repair_count),
+                   "warnings", notes_to_json(info->warnings, info->warning_count));
+  // clang-format on
+}

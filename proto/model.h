@@ -1,0 +1,41 @@
+/* A model is a job bound to its surface, with everything checked that can be checked before the solve. */
+#ifndef FDBEM_PROTO_MODEL_H
+#define FDBEM_PROTO_MODEL_H
+
+#include "proto/job.h"
+
+typedef struct job_model job_model;
+
+/* Takes over `job`, on failure too. `mesh` is NULL for a shape or an inline mesh, and is not needed afterwards. */
+job_model *model_create(job_request *job, const fdbem_mesh *mesh, api_problem *problem);
+/* The model of a job folder, which needs no mesh file. */
+job_model *model_load(const char *folder, api_problem *problem);
+/* A model that evaluates the solutions in `source_folder` at the `field` and `far_field` in `bytes`. */
+job_model *model_create_evaluation(const char *source_folder, const void *bytes, size_t size, const job_limits *limits,
+                                   api_problem *problem);
+void model_destroy(job_model *model);
+
+const job_request *model_get_job(const job_model *model);
+size_t model_get_case_count(const job_model *model);
+/* {"triangles", "cases", "warnings": [{"code", "detail"}], "conditions": [{"condition", "triangles", ...}], ...}.
+ * The model owns it. */
+json_t *model_get_summary(const job_model *model);
+
+typedef struct {
+  size_t peak_memory_bytes;    /* resident, of a process that runs only this job */
+  size_t context_memory_bytes; /* the part of it that counts against the context's memory_limit */
+  double seconds;              /* of all cases */
+  double frequency_seconds;    /* of the slowest frequency with all its excitations */
+} job_estimate;
+
+/* Uses a context of its own, so it may run beside a solve. `memory_limit` (0: none) is that of the whole process and
+ * steers the solver's choices; a job that cannot fit still gets its estimate. */
+bool model_estimate(const job_model *model, int threads, size_t memory_limit, job_estimate *estimate,
+                    api_problem *problem);
+/* Refuses an estimate over the limit, with both figures and what would help. */
+bool model_check_memory(const job_model *model, const job_estimate *estimate, size_t memory_limit,
+                        api_problem *problem);
+/* A new object: the summary, with "peak_memory_bytes" and "seconds". */
+json_t *model_estimate_to_json(const job_model *model, const job_estimate *estimate);
+
+#endif
