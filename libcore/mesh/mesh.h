@@ -1,0 +1,75 @@
+/* The mesh as the rest of this folder sees it.
+ *
+ *   formats/ fill a draft -> draft_finish (polygons, skin) -> mesh_repair -> mesh_analyse -> mesh_publish
+ *
+ * A surface is a copy that has been through mirror planes, hole filling and refinement as well. All of it happens in
+ * file units, and every tolerance is relative to the triangles at hand. */
+#ifndef FDBEM_MESH_MESH_H
+#define FDBEM_MESH_MESH_H
+
+#include "base/vector3.h"
+#include "mesh/notes.h"
+#include "mesh/support.h"
+
+/* Three half-edges a triangle must fit 32 bits, and fourth powers of lengths must fit a double. */
+#define MESH_MAX_TRIANGLES ((size_t)1000000000)
+#define MESH_MAX_COORDINATE 1e30
+
+enum { GROUP_NAME_SIZE = 256 };
+
+typedef struct {
+  int32_t number;
+  char name[GROUP_NAME_SIZE];
+} group_name;
+
+struct fdbem_mesh {
+  fdbem_mesh_info info; /* complete after mesh_publish */
+  size_t vertex_count, vertex_capacity, triangle_count, triangle_capacity;
+  double (*vertices)[3];
+  uint32_t (*triangles)[3];
+  int32_t *groups, *parents;
+  LIST(group_name) names;
+  fdbem_group *group_table;
+  index_list bad_edges; /* vertex pairs */
+  note_list repairs, warnings;
+  struct {
+    tally open, non_manifold, one_sided, flat_bodies;
+  } faults;       /* what stands in the way of a solve */
+  tally cavities; /* shells that face inward because they lie in a body */
+};
+
+/* NULL when memory runs out. */
+fdbem_mesh *mesh_new(const char *format);
+fdbem_mesh *mesh_copy(const fdbem_mesh *mesh);
+
+/* These return false when memory runs out. */
+bool mesh_reserve(fdbem_mesh *mesh, size_t vertices, size_t triangles);
+bool mesh_add_vertex(fdbem_mesh *mesh, const double point[3]);
+bool mesh_add_triangle(fdbem_mesh *mesh, const uint32_t corners[3], int32_t group, int32_t parent);
+bool mesh_drop_unused_vertices(fdbem_mesh *mesh);
+
+/* Marks a triangle, which stays in place until mesh_compact closes the gaps. */
+static inline void mesh_drop_triangle(fdbem_mesh *mesh, size_t t) { mesh->triangles[t][0] = NO_INDEX; }
+void mesh_compact(fdbem_mesh *mesh);
+
+/* Gives `mesh` the triangles of `donor`, and `donor` those of `mesh`. */
+void mesh_swap_triangles(fdbem_mesh *mesh, fdbem_mesh *donor);
+
+/* Measures the mesh and fills `info`. */
+fdbem_status mesh_publish(fdbem_mesh *mesh, fdbem_error *error);
+
+static inline void mesh_release(fdbem_mesh **mesh) { fdbem_mesh_destroy(*mesh); }
+
+/* Hands over a mesh that is SCOPED_BY(mesh_release). */
+static inline fdbem_mesh *mesh_take(fdbem_mesh **mesh) {
+  fdbem_mesh *taken = *mesh;
+  *mesh = NULL;
+  return taken;
+}
+
+static inline bool is_usable_point(const double point[3]) {
+  return fabs(point[0]) <= MESH_MAX_COORDINATE && fabs(point[1]) <= MESH_MAX_COORDINATE &&
+         fabs(point[2]) <= MESH_MAX_COORDINATE;
+}
+
+#endif
