@@ -1,0 +1,169 @@
+"""What the benchmark runs: cases (one job each) with their limits, and suites of cases with limits on their ratios."""
+
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Optional, Union
+
+import bench_exact
+from bench_meshes import Body
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "meshes"
+PLANE_WAVE = {"sources": [{"type": "plane_wave", "direction": [1, 0, 0]}]}
+SPHERES = {3: "512", 4: "2k", 5: "8k", 6: "32k", 7: "131k", 8: "524k", 9: "2m"}
+
+# Cao, Wen and Xiao's Table 2, by tolerance and sphere level.
+PAPER_ERRORS = {
+    1e-3: {3: 3.65e-2, 4: 1.86e-2, 5: 9.26e-3, 6: 4.84e-3, 7: 3.11e-3, 8: 2.92e-3, 9: 3.90e-3},
+    1e-4: {3: 3.65e-2, 4: 1.85e-2, 5: 9.27e-3, 6: 4.63e-3, 7: 2.35e-3, 8: 1.32e-3},
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    job: dict[str, Any]
+    mesh: Union[Body, Path, None] = None  # None: the job names a built-in shape
+    exact: Optional[bench_exact.Exact] = None
+    limits: dict[str, float] = field(default_factory=dict)  # upper bounds on the figures that bench_measure.py gives
+    warm_up: Optional[dict[str, Any]] = None  # a job that fills the cache first, in a daemon of its own
+    evaluation: Optional[dict[str, Any]] = None  # asked of the finished job
+    threads: Optional[int] = None
+
+    def with_job(self, **keys: Any) -> "Case":
+        return replace(self, job={**self.job, **keys})
+
+    def with_solver(self, **keys: Any) -> "Case":
+        return self.with_job(solver={**self.job.get("solver", {}), **keys})
+
+    def with_limits(self, **limits: float) -> "Case":
+        return replace(self, limits=limits)
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A figure of one case over the same figure of another."""
+
+    figure: str
+    numerator: str
+    denominator: str
+    limit: float
+
+
+def sphere(level: int, **keys: Any) -> dict[str, Any]:
+    """The paper's spheres: each level doubles the wavenumber, from one wavelength across at 512 triangles."""
+    mesh = {"shape": "sphere", "radius": 1, "level": level}
+    return {"mesh": mesh, "wavenumber": math.pi * 2 ** (level - 3), "solver": {"method": "directional"}, **keys}
+
+
+def rigid(level: int) -> Case:
+    return Case(sphere(level, **PLANE_WAVE), exact=bench_exact.plane_wave)
+
+
+def pulsating(level: int) -> Case:
+    return Case(sphere(level, boundary=[{"normal_derivative": 1}]), exact=bench_exact.pulsating)
+
+
+def scatterer(mesh: Union[Body, Path], wavenumber: float, units: str = "m") -> Case:
+    return Case({"mesh": {"units": units}, "wavenumber": wavenumber, **PLANE_WAVE}, mesh)
+
+
+def versions(body: Body, wavenumber: float, full_name: str, job_limit: float) -> dict[str, Case]:
+    """The full-size body, and smaller ones with as many triangles to a wavelength."""
+    sizes = enumerate(["64k", "256k", "1m", full_name])
+    cases = {f"{body.name}-{size}": scatterer(replace(body, splits=n), wavenumber / 2 ** (3 - n)) for n, size in sizes}
+    full = f"{body.name}-{full_name}"
+    return {**cases, full: cases[full].with_limits(iteration_r=3, job_r=job_limit, bytes_per_triangle=4000)}
+
+
+def table_2() -> dict[str, Case]:
+    cases = {}
+    for tolerance, suffix in ((1e-3, ""), (1e-4, "-1e-4")):
+        for level, size in SPHERES.items():
+            limits = {"error": 1.05 * PAPER_ERRORS[tolerance][level] if level < 9 else 1.5e-3}
+            cases[f"pulsating-{size}{suffix}"] = pulsating(level).with_solver(tolerance=tolerance).with_limits(**limits)
+    return cases
+
+
+def table_3() -> dict[str, Case]:
+    body = Body("sphere", scale=1, coarse_triangles=106_032, first_size=0.01679)
+    source = [{"type": "point", "position": [-2, 0, 0]}]
+    return {f"point-k{k}": Case({"wavenumber": k, "sources": source}, body, bench_exact.point_source) for k in (5, 50)}
+
+
+def thin_bodies() -> dict[str, Case]:
+    bodies = [
+        ("prime", "aircraft_prime_AA.obj", "m", (0.001, 0.05, 3.5), 15),
+        ("waveguide", "speaker_waveguide_full.msh", "mm", (1.832, 36.6), 20),
+    ]
+    cases = {}
+    for name, file, units, wavenumbers, iterations in bodies:
+        for k in wavenumbers:
+            case = scatterer(DATA / file, k, units).with_solver(method="directional")
+            cases[f"{name}-k{k}"] = case.with_limits(iterations=iterations)
+            cases[f"{name}-k{k}-1e-5"] = case.with_solver(tolerance=1e-5)
+    return cases
+
+
+def monostatic(level: int) -> Case:
+    angles = [math.radians(degrees) for degrees in range(0, 91, 2)]
+    return Case(sphere(level, monostatic={"directions": [[math.cos(a), math.sin(a), 0] for a in angles]}))
+
+
+def field_points(level: int, side: int) -> Case:
+    """A cube of points, two diameters wide, about the sphere."""
+    grid = {"origin": [-2, -2, -2], "axes": [[4, 0, 0], [0, 4, 0], [0, 0, 4]], "counts": [side] * 3}
+    return replace(rigid(level), evaluation={"field": {"grid": grid}}).with_limits(evaluation_over_job=1)
+
+
+TABLE_1 = {f"pulsating-2m-p{p}": pulsating(9).with_solver(p=p) for p in (3, 4, 5, 6)}
+WIDEBAND = {f"wideband-kd{kd}": rigid(6).with_job(wavenumber=kd / 2) for kd in (0.01, 0.1, 1, 10, 50)}
+TOLERANCES = {f"tolerance-1e-{n}": rigid(6).with_solver(tolerance=10.0**-n) for n in range(2, 7)}
+WARM = replace(rigid(6), warm_up=rigid(6).job)
+
+CASES: dict[str, Case] = {
+    **{f"rigid-{size}": rigid(level) for level, size in SPHERES.items()},
+    "rigid-524k": rigid(8).with_limits(iteration_r=8, job_r=400, bytes_per_triangle=8000),
+    "rigid-2m": rigid(9).with_limits(iteration_r=3, job_r=120, bytes_per_triangle=4000),
+    **{f"rigid-{SPHERES[level]}-one-thread": replace(rigid(level), threads=1) for level in (7, 8)},
+    **{f"rigid-{SPHERES[level]}-two-threads": replace(rigid(level), threads=2) for level in (7, 8)},
+    "warm-32k": WARM.with_limits(job_r=120, cache_misses=0),
+    "warm-32k-new-frequency": WARM.with_job(wavenumber=7.6 * math.pi).with_limits(cache_miss_share=0.1),
+    **versions(Body("submarine", scale=1, coarse_triangles=62_500, first_size=0.2981), 12.5, "4m", 200),
+    **versions(Body("aircraft", scale=2.149, coarse_triangles=64_063, first_size=0.04853), 30, "4m", 400),
+    "head": scatterer(DATA / "head_mesh2hrtf_16kHz.ply", 146.5, "mm"),
+    "monostatic-8k": monostatic(5),
+    "monostatic-131k": monostatic(7).with_limits(case_r=30),
+    "field-32k": field_points(6, 40),
+    "field-524k": field_points(8, 100),
+    **TABLE_1,
+    **table_2(),
+    **table_3(),
+    **thin_bodies(),
+    **WIDEBAND,
+    **TOLERANCES,
+}
+
+SUITES: dict[str, list[str]] = {
+    "quick": ["pulsating-8k", "rigid-32k", "warm-32k"],
+    "table1": list(TABLE_1),
+    "table2": list(table_2()),
+    "table3": list(table_3()),
+    "large": ["rigid-2m", "submarine-4m", "aircraft-4m"],
+    "scaling": ["rigid-8k", "rigid-32k", "rigid-131k", "rigid-524k", "rigid-2m"],
+    "threads": ["rigid-524k-one-thread", "rigid-524k-two-threads"],
+    "warm": ["warm-32k", "warm-32k-new-frequency"],
+    "thin": list(thin_bodies()),
+    "wideband": list(WIDEBAND),
+    "tolerances": list(TOLERANCES),
+    "outputs": ["monostatic-131k", "field-524k"],
+    "estimates": ["rigid-8k", "rigid-32k", "rigid-131k", "head", "prime-k3.5", "aircraft-256k"],
+}
+
+# Each is checked whenever both of its cases have run.
+RATIOS = [
+    Ratio("job_r", "rigid-2m", "rigid-131k", 1.5),
+    Ratio("iteration_r", "rigid-2m", "rigid-131k", 1.5),
+    Ratio("bytes_per_triangle", "rigid-2m", "rigid-131k", 1.5),
+    Ratio("iteration_seconds", "rigid-131k-two-threads", "rigid-131k-one-thread", 1 / 1.7),
+    Ratio("iteration_seconds", "rigid-524k-two-threads", "rigid-524k-one-thread", 1 / 1.7),
+]
