@@ -127,10 +127,15 @@ FDBEM_API fdbem_surface_options fdbem_surface_defaults(void);
 /* The surface does not refer to the mesh afterwards. `options` may be NULL. */
 FDBEM_API fdbem_status fdbem_surface_create(const fdbem_mesh *mesh, const fdbem_surface_options *options,
                                             fdbem_surface **surface, fdbem_error *error);
+/* Brings back a surface from the geometry and options that it once gave. Copies the arrays, and repairs nothing: the
+ * result has no notes or group names, and its `bodies` and `volume` are 0. */
+FDBEM_API fdbem_status fdbem_surface_restore(const fdbem_geometry *geometry, const fdbem_surface_options *options,
+                                             fdbem_surface **surface, fdbem_error *error);
 /* Lengths are in metres. The notes are the mesh's that still hold, and those of the preparation. */
 FDBEM_API const fdbem_mesh_info *fdbem_surface_get_info(const fdbem_surface *surface);
 FDBEM_API const fdbem_surface_options *fdbem_surface_get_options(const fdbem_surface *surface);
-/* Says for each of points[count][3] whether it is in the fluid of the whole, mirrored model. */
+/* Says for each of points[count][3] whether it is in the fluid of the whole, mirrored model. A point on the surface
+ * itself is not. */
 FDBEM_API fdbem_status fdbem_surface_find_fluid(const fdbem_surface *surface, const double *points, size_t count,
                                                 bool *in_fluid, fdbem_error *error);
 FDBEM_API void fdbem_surface_destroy(fdbem_surface *surface);

@@ -1,5 +1,6 @@
 /* A mesh from the caller's arrays. */
-#include "mesh/mesh.h"
+#include "mesh/repair.h"
+#include "mesh/surface.h"
 
 static fdbem_status check_geometry(const fdbem_geometry *geometry, fdbem_error *error) {
   if (!geometry || !geometry->triangle_count || !geometry->triangles || !geometry->vertices)
@@ -18,21 +19,32 @@ static fdbem_status check_geometry(const fdbem_geometry *geometry, fdbem_error *
   return FDBEM_OK;
 }
 
-static bool copy_geometry(const fdbem_geometry *geometry, fdbem_mesh *mesh) {
-  bool fits = mesh_reserve(mesh, geometry->vertex_count, geometry->triangle_count);
-  for (size_t v = 0; fits && v < geometry->vertex_count; v++) fits = mesh_add_vertex(mesh, geometry->vertices + 3 * v);
-  for (size_t t = 0; fits && t < geometry->triangle_count; t++)
-    fits = mesh_add_triangle(mesh, geometry->triangles + 3 * t, geometry->groups ? geometry->groups[t] : 0, (int32_t)t);
-  return fits;
+static bool copy_geometry(const fdbem_geometry *geometry, const int32_t *parents, fdbem_mesh *mesh) {
+  if (!mesh_reserve(mesh, geometry->vertex_count, geometry->triangle_count)) return false;
+  for (size_t v = 0; v < geometry->vertex_count; v++)
+    if (!mesh_add_vertex(mesh, geometry->vertices + 3 * v)) return false;
+  for (size_t t = 0; t < geometry->triangle_count; t++) {
+    int32_t parent = parents ? parents[t] : (int32_t)t;
+    if (!mesh_add_triangle(mesh, geometry->triangles + 3 * t, geometry->groups ? geometry->groups[t] : 0, parent))
+      return false;
+    if (parent >= 0 && (size_t)parent >= mesh->info.file_triangles) mesh->info.file_triangles = (size_t)parent + 1;
+  }
+  return true;
+}
+
+fdbem_status mesh_from_geometry(const fdbem_geometry *geometry, bool keep_parents, fdbem_mesh **mesh,
+                                fdbem_error *error) {
+  TRY(check_geometry(geometry, error));
+  *mesh = mesh_new("inline");
+  if (!*mesh || !copy_geometry(geometry, keep_parents ? geometry->parents : NULL, *mesh)) return mesh_no_memory(error);
+  return FDBEM_OK;
 }
 
 fdbem_status fdbem_mesh_create(const fdbem_geometry *geometry, fdbem_mesh **mesh, fdbem_error *error) {
   *mesh = NULL;
-  TRY(check_geometry(geometry, error));
-  SCOPED_BY(mesh_release) fdbem_mesh *made = mesh_new("inline");
-  if (!made || !copy_geometry(geometry, made)) return mesh_no_memory(error);
-  made->info.file_triangles = made->triangle_count;
-  TRY(mesh_publish(made, error));
+  SCOPED_BY(mesh_release) fdbem_mesh *made = NULL;
+  TRY(mesh_from_geometry(geometry, false, &made, error));
+  TRY(mesh_finish(made, 0, error));
   *mesh = mesh_take(&made);
   return FDBEM_OK;
 }

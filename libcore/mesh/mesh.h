@@ -1,6 +1,6 @@
 /* The mesh as the rest of this folder sees it.
  *
- *   formats/ fill a draft -> draft_finish (polygons, skin) -> mesh_repair -> mesh_analyse -> mesh_publish
+ *   formats/ fill a draft -> polygons and skin -> repair -> mesh_analyse -> mesh_publish
  *
  * A surface is a copy that has been through mirror planes, hole filling and refinement as well. All of it happens in
  * file units, and every tolerance is relative to the triangles at hand. */
@@ -14,6 +14,11 @@
 /* Three half-edges a triangle must fit 32 bits, and fourth powers of lengths must fit a double. */
 #define MESH_MAX_TRIANGLES ((size_t)1000000000)
 #define MESH_MAX_COORDINATE 1e30
+
+/* A caller's limit, in which 0 means none. */
+static inline size_t mesh_triangle_limit(size_t asked) {
+  return asked && asked < MESH_MAX_TRIANGLES ? asked : MESH_MAX_TRIANGLES;
+}
 
 enum { GROUP_NAME_SIZE = 256 };
 

@@ -47,6 +47,8 @@ bool mesh_enlarge(void *address, size_t *capacity, size_t needed, size_t size);
 
 typedef LIST(uint32_t) index_list;
 
+static inline void index_list_release(index_list *list) { free(list->items); }
+
 int mesh_compare_indices(const void *left, const void *right); /* of uint32_t, for qsort */
 
 /* fmin and fmax are library calls, for the sake of NaN. */

@@ -29,6 +29,9 @@ static inline double rounding_at(const double point[3]) {
   return 2 * DBL_EPSILON * (fabs(point[0]) + fabs(point[1]) + fabs(point[2])) + 1 / MESH_MAX_COORDINATE;
 }
 
+/* The distance within which something touches a triangle of this size near `point`. */
+static inline double touching_distance(const double point[3], double size) { return 1e-10 * size + rounding_at(point); }
+
 typedef struct {
   double edges[3]; /* from corner i to the next */
   double shortest, longest, area, rounding;

@@ -1,0 +1,162 @@
+/* Follows the open edges into loops, and spans each small loop with the triangles of least area. A hole that a symmetry
+ * plane cuts is a path from the plane to the plane, and closes along it. */
+#include "mesh/analyse.h"
+#include "mesh/key_set.h"
+#include "mesh/surface.h"
+#include "mesh/triangle.h"
+
+/* A loop of n edges takes n^3 / 6 steps; holes past this total are left open. */
+static const double MAX_STEPS = 3e8;
+
+typedef struct {
+  fdbem_mesh *mesh;
+  const mirrors *planes;
+  open_rims rims;
+  shell_set set;
+  key_set chords;  /* the edges that join two rim vertices, which a patch must not repeat */
+  bool *walked;    /* [half-edges] */
+  uint32_t *spare; /* [vertices]: open edges not yet walked */
+  uint32_t *place; /* [vertices]: position in `path`, from 1 */
+  index_list path;
+  double steps;
+  tally filled;
+} filler;
+
+static void filler_release(filler *work) {
+  rims_release(&work->rims);
+  shells_release(&work->set);
+  key_set_release(&work->chords);
+  free(work->walked);
+  free(work->spare);
+  free(work->place);
+  free(work->path.items);
+}
+
+static uint64_t chord_key(uint32_t a, uint32_t b) { return a < b ? (uint64_t)a << 32 | b : (uint64_t)b << 32 | a; }
+
+static bool add_chord(filler *work, uint32_t a, uint32_t b) {
+  return key_set_add(&work->chords, &(uint64_t){chord_key(a, b)}) != NO_INDEX;
+}
+
+/* The best patch between two vertices of a loop, and the third corner of its triangle on their chord. */
+typedef struct {
+  double cost, area;
+  uint32_t apex;
+} span;
+
+static span best_span(const fdbem_mesh *mesh, const uint32_t *loop, size_t count, const span *spans, size_t first,
+                      size_t last) {
+  span best = {.cost = INFINITY, .area = INFINITY};
+  for (size_t apex = first + 1; apex < last; apex++) {
+    const span *left = &spans[first * count + apex], *right = &spans[apex * count + last];
+    triangle_shape shape =
+        shape_between(mesh->vertices[loop[first]], mesh->vertices[loop[apex]], mesh->vertices[loop[last]]);
+    /* All patches of a flat hole have one area; the small second term picks the best shaped. */
+    double cost = left->cost + right->cost + shape.area + 1e-4 * pow(shape.longest, 4) / shape.area;
+    if (cost < best.cost && !shape_is_flat(&shape))
+      best = (span){cost, left->area + right->area + shape.area, (uint32_t)apex};
+  }
+  return best;
+}
+
+static bool add_span(filler *work, const uint32_t *loop, size_t count, const span *spans, size_t first, size_t last) {
+  if (last == first + 1) return true;
+  size_t apex = spans[first * count + last].apex;
+  const uint32_t corners[3] = {loop[first], loop[apex], loop[last]};
+  return mesh_add_triangle(work->mesh, corners, 0, -1) && add_chord(work, loop[first], loop[last]) &&
+         add_span(work, loop, count, spans, first, apex) && add_span(work, loop, count, spans, apex, last);
+}
+
+/* `rim_edge` is one of the two half-edges at the loop's last vertex. */
+static bool fill_loop(filler *work, const uint32_t *loop, size_t count, uint32_t rim_edge) {
+  double steps = pow((double)count, 3) / 6;
+  if (count < 3 || count > MAX_HOLE_EDGES || work->steps + steps > MAX_STEPS) return true;
+  work->steps += steps;
+  SCOPED span *spans = mesh_allocate(count * count, sizeof *spans);
+  if (!spans) return false;
+  for (size_t width = 2; width < count; width++)
+    for (size_t first = 0, last = width; last < count; first++, last++) {
+      uint64_t chord = chord_key(loop[first], loop[last]);
+      bool taken = width < count - 1 && key_set_find(&work->chords, &chord) != NO_INDEX;
+      spans[first * count + last] =
+          taken ? (span){.cost = INFINITY, .area = INFINITY} : best_span(work->mesh, loop, count, spans, first, last);
+    }
+  const shell *body = &work->set.shells.items[work->set.shell_of[rim_edge / 3]];
+  if (!(spans[count - 1].area <= MAX_HOLE_SHARE * (body->area + spans[count - 1].area))) return true;
+  tally_add(&work->filled, work->mesh->vertices[loop[0]]);
+  size_t first_added = work->mesh->triangle_count;
+  if (!add_span(work, loop, count, spans, 0, count - 1)) return false;
+  /* A patch that runs along the edge as its neighbour does is wound against it. */
+  uint32_t from = edge_from(work->mesh, rim_edge), to = edge_to(work->mesh, rim_edge);
+  bool along = from == loop[count - 1] ? to == loop[0] : from == loop[count - 2];
+  for (size_t t = first_added; along && t < work->mesh->triangle_count; t++) mesh_flip(work->mesh, t);
+  return true;
+}
+
+static uint32_t take_edge(filler *work, uint32_t v) {
+  while (work->spare[v]) {
+    uint32_t h = work->rims.half_edges[work->rims.start[v] + --work->spare[v]];
+    if (work->walked[h]) continue;
+    work->walked[h] = true;
+    if (!mirrors_along(work->planes, work->mesh, edge_from(work->mesh, h), edge_to(work->mesh, h))) return h;
+  }
+  return NO_INDEX;
+}
+
+static void shorten_path(filler *work, size_t count) {
+  while (work->path.count > count) work->place[work->path.items[--work->path.count]] = 0;
+}
+
+/* Walks open edges from `start` until they end, cutting off each loop as the path meets itself. */
+static bool walk_rim(filler *work, uint32_t start) {
+  index_list *path = &work->path;
+  for (uint32_t v = start, h = NO_INDEX; (h = take_edge(work, v)) != NO_INDEX;) {
+    if (!path->count && !LIST_PUSH(*path, v)) return false;
+    work->place[v] = (uint32_t)path->count;
+    v = edge_other_end(work->mesh, h, v);
+    size_t met = work->place[v];
+    if (met) {
+      if (!fill_loop(work, path->items + met - 1, path->count - met + 1, h)) return false;
+      shorten_path(work, met);
+      continue;
+    }
+    if (!LIST_PUSH(*path, v)) return false;
+    if (!mirrors_along(work->planes, work->mesh, path->items[0], v)) continue;
+    if (!fill_loop(work, path->items, path->count, h)) return false;
+    shorten_path(work, 0);
+  }
+  shorten_path(work, 0);
+  return true;
+}
+
+static bool prepare(filler *work) {
+  const fdbem_mesh *mesh = work->mesh;
+  SCOPED uint32_t *ring = edges_link(mesh);
+  work->walked = mesh_allocate(3 * mesh->triangle_count, sizeof *work->walked);
+  work->spare = mesh_allocate(mesh->vertex_count, sizeof *work->spare);
+  work->place = mesh_allocate(mesh->vertex_count, sizeof *work->place);
+  if (!ring || !work->walked || !work->spare || !work->place || !rims_find(mesh, ring, &work->rims) ||
+      !shells_find(mesh, ring, work->planes, &work->set))
+    return false;
+  for (uint32_t v = 0; v < mesh->vertex_count; v++) work->spare[v] = rim_degree(&work->rims, v);
+  for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
+    uint32_t from = edge_from(mesh, h), to = edge_to(mesh, h);
+    if (work->spare[from] && work->spare[to] && !add_chord(work, from, to)) return false;
+  }
+  return true;
+}
+
+bool mesh_fill_holes(fdbem_mesh *mesh, const mirrors *planes) {
+  SCOPED_BY(filler_release) filler work = {.mesh = mesh, .planes = planes, .chords.key_size = sizeof(uint64_t)};
+  if (!prepare(&work)) return false;
+  size_t before = mesh->triangle_count;
+  /* Paths that end on a plane are walked from their ends, before any walk can start in their middle. */
+  for (uint32_t v = 0; v < mesh->vertex_count; v++)
+    if (mirrors_at(planes, mesh->vertices[v]) && !walk_rim(&work, v)) return false;
+  for (uint32_t v = 0; v < mesh->vertex_count; v++)
+    if (!walk_rim(&work, v)) return false;
+  size_t added = mesh->triangle_count - before;
+  notes_add(&mesh->repairs, "filled_holes", &work.filled, "Filled %zu hole%s with %zu triangle%s in no group.",
+            work.filled.count, plural(work.filled.count), added, plural(added));
+  return true;
+}

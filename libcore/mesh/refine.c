@@ -1,0 +1,153 @@
+/* Each long edge is divided into equal parts, which both of its triangles share, so the result is conforming. Each
+ * triangle is then filled on its own: the shape stays as it was, and every new triangle has one parent. */
+#include "mesh/key_set.h"
+#include "mesh/patch.h"
+#include "mesh/surface.h"
+#include "mesh/triangle.h"
+
+typedef struct {
+  fdbem_mesh *mesh, *out; /* new vertices go to `mesh`, and triangles to `out` */
+  double max_edge;
+  size_t max_triangles;
+  key_set divided;        /* edges, by their ends in rising order */
+  index_list first_inner; /* for each of those, the first of its new vertices */
+  flat_patch patch;
+  index_list vertices; /* of the patch's points */
+} refiner;
+
+static void refiner_release(refiner *work) {
+  fdbem_mesh_destroy(work->out);
+  key_set_release(&work->divided);
+  free(work->first_inner.items);
+  patch_release(&work->patch);
+  free(work->vertices.items);
+}
+
+/* The parts of a very long edge are a little short, so that the diagonals across a thin triangle fit too. */
+static double count_parts(double length, double max_edge) {
+  return greater(1, ceil(length / max_edge * (length > 4 * max_edge ? 1.1 : 1)));
+}
+
+/* Somewhat under the true count: a filled triangle's parts average a fifth of max_edge squared. */
+static double estimate_count(const fdbem_mesh *mesh, double max_edge) {
+  double count = 0;
+  for (size_t t = 0; t < mesh->triangle_count; t++) {
+    triangle_shape shape = mesh_shape(mesh, t);
+    double rim = 0;
+    for (int i = 0; i < 3; i++) rim += count_parts(shape.edges[i], max_edge);
+    count += greater(rim - 2, shape.area / (max_edge * max_edge) * (shape.longest > 4 * max_edge ? 4 : 2.3));
+  }
+  return count;
+}
+
+/* The first of the vertices that divide the edge from `low` to `high`, made on first use. */
+static uint32_t divide_edge(refiner *work, uint32_t low, uint32_t high, uint32_t parts) {
+  fdbem_mesh *mesh = work->mesh;
+  uint32_t index = key_set_add(&work->divided, (const uint32_t[]){low, high}), first = (uint32_t)mesh->vertex_count;
+  if (index < work->first_inner.count) return work->first_inner.items[index];
+  if (index == NO_INDEX || !LIST_PUSH(work->first_inner, first)) return NO_INDEX;
+  for (uint32_t part = 1; part < parts; part++) {
+    double point[3];
+    for (int axis = 0; axis < 3; axis++)
+      point[axis] = mesh->vertices[low][axis] + (mesh->vertices[high][axis] - mesh->vertices[low][axis]) * part / parts;
+    if (!mesh_add_vertex(mesh, point)) return NO_INDEX;
+  }
+  return first;
+}
+
+static bool add_side(refiner *work, uint32_t from, uint32_t to, patch_point start, patch_point end) {
+  uint32_t parts =
+      (uint32_t)count_parts(distance3(work->mesh->vertices[from], work->mesh->vertices[to]), work->max_edge);
+  uint32_t first = parts > 1 ? divide_edge(work, from < to ? from : to, from < to ? to : from, parts) : 0;
+  if (first == NO_INDEX) return false;
+  for (uint32_t part = 0; part < parts; part++) {
+    patch_point point = {start.x + (end.x - start.x) * part / parts, start.y + (end.y - start.y) * part / parts};
+    uint32_t inner = first + (from < to ? part : parts - part) - 1;
+    if (!LIST_PUSH(work->patch.points, point) || !LIST_PUSH(work->vertices, part ? inner : from)) return false;
+  }
+  return true;
+}
+
+/* A triangle laid flat, with its longest edge along x from the origin. */
+typedef struct {
+  uint32_t vertices[3];
+  patch_point corners[3];
+  double origin[3], base[3], side[3];
+} flattened;
+
+static flattened flatten(const fdbem_mesh *mesh, size_t t, const triangle_shape *shape) {
+  int first = 0;
+  while (shape->edges[first] < shape->longest && first < 2) first++;
+  flattened flat;
+  for (int i = 0; i < 3; i++) flat.vertices[i] = mesh->triangles[t][(first + i) % 3];
+  memcpy(flat.origin, mesh->vertices[flat.vertices[0]], sizeof flat.origin);
+  subtract3(mesh->vertices[flat.vertices[1]], flat.origin, flat.base);
+  subtract3(mesh->vertices[flat.vertices[2]], flat.origin, flat.side);
+  flat.corners[0] = (patch_point){0, 0};
+  flat.corners[1] = (patch_point){shape->longest, 0};
+  flat.corners[2] = (patch_point){dot3(flat.base, flat.side) / shape->longest, 2 * shape->area / shape->longest};
+  return flat;
+}
+
+static bool add_inner_vertices(refiner *work, const flattened *flat) {
+  for (size_t i = work->patch.rim_count; i < work->patch.points.count; i++) {
+    patch_point inner = work->patch.points.items[i];
+    double up = inner.y / flat->corners[2].y, along = (inner.x - up * flat->corners[2].x) / flat->corners[1].x;
+    double point[3];
+    for (int axis = 0; axis < 3; axis++)
+      point[axis] = flat->origin[axis] + (along * flat->base[axis] + up * flat->side[axis]);
+    if (!LIST_PUSH(work->vertices, (uint32_t)work->mesh->vertex_count) || !mesh_add_vertex(work->mesh, point))
+      return false;
+  }
+  return true;
+}
+
+static bool refine_triangle(refiner *work, size_t t) {
+  const fdbem_mesh *mesh = work->mesh;
+  triangle_shape shape = mesh_shape(mesh, t);
+  if (count_parts(shape.longest, work->max_edge) == 1)
+    return mesh_add_triangle(work->out, mesh->triangles[t], mesh->groups[t], mesh->parents[t]);
+  flattened flat = flatten(mesh, t, &shape);
+  work->patch.points.count = work->vertices.count = 0;
+  uint32_t starts[3];
+  for (int i = 0; i < 3; i++) {
+    starts[i] = (uint32_t)work->vertices.count;
+    if (!add_side(work, flat.vertices[i], flat.vertices[(i + 1) % 3], flat.corners[i], flat.corners[(i + 1) % 3]))
+      return false;
+  }
+  size_t room = work->max_triangles - work->out->triangle_count;
+  if (!patch_triangulate(&work->patch, starts[1], starts[2], work->max_edge - shape.rounding, room) ||
+      !add_inner_vertices(work, &flat))
+    return false;
+  for (size_t h = 0; h < work->patch.edges.count; h += 3) {
+    uint32_t corners[3];
+    for (size_t i = 0; i < 3; i++) corners[i] = work->vertices.items[work->patch.edges.items[h + i].from];
+    if (!mesh_add_triangle(work->out, corners, mesh->groups[t], mesh->parents[t])) return false;
+  }
+  return true;
+}
+
+static fdbem_status refuse(double count, size_t max_triangles, fdbem_error *error) {
+  return error_set(error, FDBEM_ERROR_LIMIT,
+                   "refining would give %.3g triangles or more, and the limit is %zu; check the mesh's units, or ask "
+                   "for a lower frequency or fewer elements per wavelength",
+                   count, max_triangles);
+}
+
+fdbem_status mesh_refine(fdbem_mesh *mesh, double max_edge, size_t max_triangles, fdbem_error *error) {
+  double estimate = estimate_count(mesh, max_edge);
+  if (!(estimate <= (double)max_triangles)) return refuse(estimate, max_triangles, error);
+  if (estimate == (double)mesh->triangle_count) return FDBEM_OK;
+  SCOPED_BY(refiner_release)
+  refiner work = {mesh, mesh_new(NULL), max_edge, max_triangles, .divided.key_size = 2 * sizeof(uint32_t)};
+  if (!work.out) return mesh_no_memory(error);
+  for (size_t t = 0; t < mesh->triangle_count; t++) {
+    if (!refine_triangle(&work, t)) return mesh_no_memory(error);
+    if (work.out->triangle_count > max_triangles) return refuse((double)work.out->triangle_count, max_triangles, error);
+  }
+  notes_add(&mesh->repairs, "refined", &(tally){.count = work.divided.count},
+            "Split %zu long edge%s, which refined the mesh from %zu to %zu triangles.", work.divided.count,
+            plural(work.divided.count), mesh->triangle_count, work.out->triangle_count);
+  mesh_swap_triangles(mesh, work.out);
+  return FDBEM_OK;
+}
