@@ -12,7 +12,9 @@ typedef struct job_request job_request;
 typedef struct {
   size_t max_triangles; /* after refinement */
   size_t max_cases;
-  size_t max_points; /* field points, and far-field directions */
+  size_t max_points; /* of a field */
+  size_t max_directions;
+  size_t memory_limit; /* bytes: a surface that is sure not to fit is refused before it is built; 0: no limit */
 } job_limits;
 
 job_limits job_default_limits(void);

@@ -1,16 +1,11 @@
 #include "proto/mesh_document.h"
 
-#include <math.h>
-
-/* Sums over a mesh with huge coordinates may overflow, and JSON has no infinity. */
-static json_t *number_or_null(double value) { return isfinite(value) ? json_real(value) : json_null(); }
+#include "proto/json_text.h"
 
 static json_t *points_to_json(const double *points, size_t count) {
   json_t *list = json_array();
   for (size_t i = 0; i < count; i++) {
-    const double *point = points + 3 * i;
-    if (json_array_append_new(
-            list, json_pack("[ooo]", number_or_null(point[0]), number_or_null(point[1]), number_or_null(point[2])))) {
+    if (json_array_append_new(list, numbers_to_json(points + 3 * i, 3))) {
       json_decref(list);
       return NULL;
     }
@@ -60,11 +55,11 @@ json_t *mesh_document(const fdbem_mesh *mesh, const char *id) {
                    "open_edges", (json_int_t)info->open_edges,
                    "non_manifold_edges", (json_int_t)info->non_manifold_edges,
                    "bounds", points_to_json((const double *)info->bounds, 2),
-                   "area", number_or_null(info->area),
-                   "volume", number_or_null(info->volume),
-                   "shortest_edge", number_or_null(info->shortest_edge),
-                   "mean_edge", number_or_null(info->mean_edge),
-                   "longest_edge", number_or_null(info->longest_edge),
+                   "area", number_to_json(info->area),
+                   "volume", number_to_json(info->volume),
+                   "shortest_edge", number_to_json(info->shortest_edge),
+                   "mean_edge", number_to_json(info->mean_edge),
+                   "longest_edge", number_to_json(info->longest_edge),
                    "groups", groups_to_json(info),
                    "repairs", notes_to_json(info->repairs, info->repair_count),
                    "warnings", notes_to_json(info->warnings, info->warning_count));

@@ -32,6 +32,8 @@ typedef struct {
  * steers the solver's choices; a job that cannot fit still gets its estimate. */
 bool model_estimate(const job_model *model, int threads, size_t memory_limit, job_estimate *estimate,
                     api_problem *problem);
+/* The memory_limit for a context that solves this model in a process that may hold `memory_limit`. */
+size_t model_get_context_limit(const job_model *model, int threads, size_t memory_limit);
 /* Refuses an estimate over the limit, with both figures and what would help. */
 bool model_check_memory(const job_model *model, const job_estimate *estimate, size_t memory_limit,
                         api_problem *problem);

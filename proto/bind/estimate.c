@@ -1,0 +1,186 @@
+/* Memory and time of a whole job: the library's estimate at a few frequencies, and what this side adds to it. */
+#include "proto/bind/model.h"
+
+#include "proto/parse/node.h"
+
+#include <math.h>
+
+/* Measured resident bytes of an idle process, and of each thread's stack and BLAS buffer. */
+static const double PROCESS_BYTES = 16e6, THREAD_BYTES = 2e6;
+/* Measured costs on one core, in seconds. */
+static const double STORE_SECONDS = 3e-3, STORE_SECONDS_PER_BYTE = 3e-9;
+static const double PAIR_SECONDS = 5e-9, FAST_SECONDS_PER_POINT = 8e-6;
+
+enum { MAX_SAMPLES = 3 };
+
+typedef struct {
+  double wavenumber, seconds;
+} time_sample;
+
+const char *size_in_words(double bytes, char text[SIZE_WORDS]) {
+  bool large = bytes >= 0x1p30;
+  (void)snprintf(text, SIZE_WORDS, "%.*f %s", large ? 2 : 1, bytes / (large ? 0x1p30 : 0x1p20), large ? "GiB" : "MiB");
+  return text;
+}
+
+/* All that lies outside the context, when the solver takes `block` excitations at once. */
+static double own_bytes(const job_model *model, const operator_arrays *arrays, size_t block, int threads) {
+  const job_request *job = model->job;
+  const fdbem_geometry *geometry = model_geometry(model);
+  double number = sizeof(fdbem_complex), patches = model->patch_groups ? (double)model->patch_count : 0;
+  double per_triangle = 16 + (geometry->parents ? 4 : 0) + (arrays->pressure_given ? 1 : 0) +
+                        (arrays->robin ? number : 0) + (double)block * number * (model_has_values(model) ? 3 : 2);
+  double per_point = number + (job->points ? 0 : 3 * sizeof(double));
+  return PROCESS_BYTES + THREAD_BYTES * threads + (double)job->memory_bytes + 24 * (double)geometry->vertex_count +
+         per_triangle * (double)geometry->triangle_count + (model->layout.slots ? 12 : 8) * patches +
+         per_point * (double)job->point_count + number * (double)job->far_field.count;
+}
+
+static double output_seconds(const job_model *model, int threads) {
+  const job_request *job = model->job;
+  double triangles = (double)model_geometry(model)->triangle_count, images = 1 << job->surface.plane_count;
+  double counts[] = {(double)job->point_count, (double)job->far_field.count}, work = 0;
+  for (int i = 0; i < 2; i++) {
+    double direct = PAIR_SECONDS * triangles * counts[i];
+    work += job->direct_field ? direct : fmin(direct, FAST_SECONDS_PER_POINT * (triangles + counts[i]));
+  }
+  double bytes = sizeof(fdbem_complex) * (2 * triangles + counts[0] + counts[1]);
+  return images * work / threads + STORE_SECONDS + STORE_SECONDS_PER_BYTE * bytes;
+}
+
+static size_t field_bytes(const job_model *model) {
+  const job_request *job = model->job;
+  size_t count = job->point_count > job->far_field.count ? job->point_count : job->far_field.count;
+  return count ? fdbem_field_estimate_memory(model->surface, job->solver.tolerance, count) : 0;
+}
+
+/* The lowest frequency, the one nearest the middle and the highest, without repeats. */
+static size_t choose_samples(const job_request *job, size_t chosen[MAX_SAMPLES]) {
+  const double *k = job->wavenumbers;
+  size_t lowest = 0, highest = job_find_highest(job), middle = 0, count = 0;
+  for (size_t i = 0; i < job->frequency_count; i++)
+    if (k[i] < k[lowest]) lowest = i;
+  for (size_t i = 0; i < job->frequency_count; i++)
+    if (fabs(2 * k[i] - k[lowest] - k[highest]) < fabs(2 * k[middle] - k[lowest] - k[highest])) middle = i;
+  chosen[count++] = lowest;
+  if (k[middle] > k[lowest]) chosen[count++] = middle;
+  if (k[highest] > k[chosen[count - 1]]) chosen[count++] = highest;
+  return count;
+}
+
+static double interpolate(const time_sample *samples, size_t count, double wavenumber) {
+  if (count < 2) return samples->seconds;
+  const time_sample *below = samples + (count > 2 && wavenumber > samples[1].wavenumber), *above = below + 1;
+  return below->seconds +
+         (above->seconds - below->seconds) * (wavenumber - below->wavenumber) / (above->wavenumber - below->wavenumber);
+}
+
+static void raise_memory(job_estimate *estimate, size_t context, double own) {
+  if (context + (size_t)own <= estimate->peak_memory_bytes) return;
+  estimate->context_memory_bytes = context;
+  estimate->peak_memory_bytes = context + (size_t)own;
+}
+
+static bool estimate_frequency(const job_model *model, fdbem_context *context, size_t frequency, time_sample *sample,
+                               job_estimate *estimate, api_problem *problem) {
+  const job_request *job = model->job;
+  int threads = fdbem_context_get_info(context).threads;
+  operator_arrays arrays = {0};
+  fdbem_problem solver;
+  fdbem_estimate solve;
+  fdbem_error error;
+  bool good = model_set_problem(model, frequency, &arrays, &solver, problem);
+  if (good && fdbem_solver_estimate(context, model->surface, &solver, &solve, &error) != FDBEM_OK) {
+    problem_from_error(problem, &error, NULL);
+    good = false;
+  }
+  if (good) {
+    size_t block = solve.block_size < job->excitation_count ? solve.block_size : job->excitation_count;
+    size_t fields = field_bytes(model), larger = fields > solve.peak_memory_bytes ? fields : solve.peak_memory_bytes;
+    /* The solver is gone before the fields of its last block are evaluated. */
+    raise_memory(estimate, block < job->excitation_count ? solve.peak_memory_bytes + fields : larger,
+                 own_bytes(model, &arrays, block, threads));
+    double each = solve.excitation_seconds + output_seconds(model, threads);
+    *sample = (time_sample){solver.wavenumber, solve.setup_seconds + (double)job->excitation_count * each};
+  }
+  operator_arrays_destroy(&arrays);
+  return good;
+}
+
+static bool estimate_solves(const job_model *model, fdbem_context *context, job_estimate *estimate,
+                            api_problem *problem) {
+  size_t chosen[MAX_SAMPLES], count = choose_samples(model->job, chosen);
+  time_sample samples[MAX_SAMPLES] = {{0}};
+  for (size_t i = 0; i < count; i++) {
+    if (!estimate_frequency(model, context, chosen[i], &samples[i], estimate, problem)) return false;
+    estimate->frequency_seconds = fmax(estimate->frequency_seconds, samples[i].seconds);
+  }
+  for (size_t i = 0; i < model->job->frequency_count; i++)
+    estimate->seconds += interpolate(samples, count, model->job->wavenumbers[i]);
+  return true;
+}
+
+static void estimate_evaluation(const job_model *model, int threads, job_estimate *estimate) {
+  raise_memory(estimate, field_bytes(model), own_bytes(model, &(operator_arrays){0}, 1, threads));
+  estimate->frequency_seconds = (double)model->job->excitation_count * output_seconds(model, threads);
+  estimate->seconds = (double)model_get_case_count(model) * output_seconds(model, threads);
+}
+
+size_t model_get_context_limit(const job_model *model, int threads, size_t memory_limit) {
+  if (!memory_limit) return 0;
+  return (size_t)fmax(1, (double)memory_limit - own_bytes(model, &(operator_arrays){0}, 1, threads));
+}
+
+static bool estimate_within(const job_model *model, int threads, size_t context_limit, job_estimate *estimate,
+                            api_problem *problem) {
+  fdbem_context_options options = fdbem_context_defaults();
+  options.threads = threads;
+  options.memory_limit = context_limit;
+  fdbem_context *context = NULL;
+  fdbem_error error;
+  *estimate = (job_estimate){0};
+  if (fdbem_context_create(&options, &context, &error) != FDBEM_OK) {
+    problem_from_error(problem, &error, NULL);
+    return false;
+  }
+  if (model->is_evaluation) estimate_evaluation(model, fdbem_context_get_info(context).threads, estimate);
+  bool good = model->is_evaluation || estimate_solves(model, context, estimate, problem);
+  fdbem_context_destroy(context);
+  return good;
+}
+
+bool model_estimate(const job_model *model, int threads, size_t memory_limit, job_estimate *estimate,
+                    api_problem *problem) {
+  /* Under a tight limit even the octree may not fit, and the refusal still needs its figure. */
+  return (memory_limit &&
+          estimate_within(model, threads, model_get_context_limit(model, threads, memory_limit), estimate, problem)) ||
+         estimate_within(model, threads, 0, estimate, problem);
+}
+
+bool model_check_memory(const job_model *model, const job_estimate *estimate, size_t memory_limit,
+                        api_problem *problem) {
+  if (!memory_limit || estimate->peak_memory_bytes <= memory_limit) return true;
+  const job_request *job = model->job;
+  size_t triangles = model_geometry(model)->triangle_count;
+  char needed[SIZE_WORDS], allowed[SIZE_WORDS], help[400] = "";
+  if (job->solver.method == FDBEM_METHOD_DENSE && !model->is_evaluation)
+    text_append(help, sizeof help, "\"method\": \"auto\" in place of \"dense\"; ");
+  if (job->point_count > triangles || model->is_evaluation) text_append(help, sizeof help, "fewer field points; ");
+  if (!model->is_evaluation) {
+    text_append(help, sizeof help, "fewer triangles than these %zu; ", triangles);
+    if (job->solver.tolerance < 1e-3) text_append(help, sizeof help, "a looser tolerance; ");
+    if (job->surface.plane_count < 3) text_append(help, sizeof help, "symmetry planes; ");
+  }
+  return problem_set(problem, PROBLEM_WRONG, NULL,
+                     "The job needs about %s of memory, and the limit is %s. What would help: %sa higher --memory.",
+                     size_in_words((double)estimate->peak_memory_bytes, needed),
+                     size_in_words((double)memory_limit, allowed), help);
+}
+
+json_t *model_estimate_to_json(const job_model *model, const job_estimate *estimate) {
+  json_t *json = json_pack("{s:I, s:f}", "peak_memory_bytes", (json_int_t)estimate->peak_memory_bytes, "seconds",
+                           estimate->seconds);
+  if (!json_object_update(json, model->summary)) return json;
+  json_decref(json);
+  return NULL;
+}

@@ -1,0 +1,97 @@
+/* The inside of a model, and the steps that make one.
+ *
+ * A boundary entry selects triangles of the file, while the solver sees those of the surface, which may be split or
+ * dropped. So conditions are laid on patches: one for each triangle of the file, then one for each in a filled hole. */
+#ifndef FDBEM_PROTO_BIND_MODEL_H
+#define FDBEM_PROTO_BIND_MODEL_H
+
+#include "proto/model.h"
+#include "proto/parse/request.h"
+
+#define PATCH_DROPPED INT32_MIN
+
+/* Which entry of a boundary list holds on each patch. */
+typedef struct {
+  uint32_t *entries; /* [patches]: counted from 1, and 0 for none; NULL for an empty list */
+  uint32_t *slots;   /* [patches]: the place in the entry's values; NULL when no value goes by triangle */
+} boundary_layout;
+
+struct job_model {
+  job_request *job;
+  fdbem_surface *surface;
+  json_t *summary;
+
+  json_t *groups; /* as in the mesh document */
+  size_t file_triangles, patch_count;
+  int32_t *patch_groups; /* [patch_count]; NULL when the job has no boundary entry */
+  boundary_layout layout;
+
+  bool is_evaluation;
+  char *source_folder; /* of an evaluation that has no folder of its own yet */
+  const char *source_directory;
+  size_t *source_cases;
+};
+
+static inline const fdbem_geometry *model_geometry(const job_model *model) {
+  return &fdbem_surface_get_info(model->surface)->geometry;
+}
+
+/* Writes the summary's counts of frequencies, excitations, points and directions. */
+bool model_count_outputs(job_model *model, api_problem *problem);
+
+/* ---- surface.c ---- */
+
+bool model_build_surface(job_model *model, const fdbem_mesh *mesh, api_problem *problem);
+
+/* ---- layout.c ---- */
+
+bool model_find_patches(job_model *model, const fdbem_mesh_info *mesh, api_problem *problem);
+bool layout_create(const job_model *model, const boundary_list *list, boundary_layout *layout, api_problem *problem);
+void layout_destroy(boundary_layout *layout);
+
+/* Call for each triangle in turn, with `holes` starting at 0. */
+static inline size_t model_next_patch(const job_model *model, const fdbem_geometry *geometry, size_t triangle,
+                                      size_t *holes) {
+  if (!geometry->parents) return triangle;
+  return geometry->parents[triangle] >= 0 ? (size_t)geometry->parents[triangle] : model->file_triangles + (*holes)++;
+}
+
+/* ---- conditions.c ---- */
+
+/* The operator's share of the boundary: the arrays of an fdbem_problem, each NULL when it is not needed. */
+typedef struct {
+  bool *pressure_given;
+  fdbem_complex *robin;
+} operator_arrays;
+
+/* Allocates the arrays on first use, so one set serves every frequency. */
+bool model_set_problem(const job_model *model, size_t frequency, operator_arrays *arrays, fdbem_problem *solver,
+                       api_problem *problem);
+void operator_arrays_destroy(operator_arrays *arrays);
+bool model_has_values(const job_model *model);
+/* Fills values[triangles] of an fdbem_excitation. */
+bool model_get_values(const job_model *model, size_t frequency, size_t excitation, fdbem_complex *values,
+                      api_problem *problem);
+/* Lists in the summary which condition landed where, and refuses an excitation that would change the operator. */
+bool model_check_conditions(job_model *model, api_problem *problem);
+
+/* ---- checks.c ---- */
+
+double model_elements_per_wavelength(const job_model *model, double wavenumber);
+/* Appends to `text` which other units would give at least `least` elements per wavelength. */
+void suggest_units(const job_request *job, double elements, double least, double size, char *text, size_t capacity);
+bool model_check_resolution(job_model *model, api_problem *problem);
+bool model_check_sources(job_model *model, api_problem *problem);
+/* Appends {"code", "detail"}. */
+bool add_warning(json_t *warnings, api_problem *problem, const char *code, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
+
+static inline json_t *model_warnings(const job_model *model) { return json_object_get(model->summary, "warnings"); }
+
+/* ---- estimate.c ---- */
+
+enum { SIZE_WORDS = 32 };
+/* Returns `text`. */
+const char *size_in_words(double bytes, char text[SIZE_WORDS]);
+
+#endif

@@ -1,0 +1,18 @@
+/* Numbers in JSON: exact, short where that is exact too, and null where they are not finite. */
+#ifndef FDBEM_PROTO_JSON_TEXT_H
+#define FDBEM_PROTO_JSON_TEXT_H
+
+#include <jansson.h>
+
+enum { NUMBER_TEXT_SIZE = 25 };
+
+/* Writes digits that read back as the same finite double, with no terminator, and returns their end. */
+char *number_format(double value, char *text);
+
+json_t *number_to_json(double value);
+/* A new array, or NULL when memory runs out. */
+json_t *numbers_to_json(const double *values, size_t count);
+/* As json_dumps, but 0.1 stays 0.1 and does not become 0.10000000000000001. The caller frees the text. */
+char *json_to_text(const json_t *json, size_t flags);
+
+#endif

@@ -1,0 +1,147 @@
+/* The keys that shape the surface: `mesh` and `symmetry`. */
+#include "proto/parse/sections.h"
+
+#include <math.h>
+
+const length_unit length_units[UNIT_COUNT] = {{"m", 1}, {"mm", 1e-3}, {"cm", 1e-2}, {"in", 0.0254}, {"ft", 0.3048}};
+
+static bool read_sphere(job_request *job, const job_node *mesh) {
+  job_node shape = node_member(mesh, "shape"), level = node_member(mesh, "level");
+  job_node radius = node_default(mesh, "radius", json_integer(1));
+  int choice = 0;
+  int64_t splits = 0;
+  if (!node_choice(&shape, WORDS("sphere"), &choice) || !node_positive(&radius, &job->radius) ||
+      !node_integer(&level, 0, 100, &splits) ||
+      !node_within_limit(&level, ldexp(8, 2 * (int)splits), job->limits.max_triangles, "triangles"))
+    return false;
+  job->origin = MESH_SPHERE;
+  job->level = (int)splits;
+  return true;
+}
+
+static bool read_vertices(job_request *job, const job_node *list) {
+  if (!node_list(list, "vertices [x, y, z]", &job->geometry.vertex_count)) return false;
+  double *vertices = job_allocate(job, job->geometry.vertex_count, 3 * sizeof *vertices, list->problem);
+  job->geometry.vertices = vertices;
+  for (size_t i = 0; vertices && i < job->geometry.vertex_count; i++) {
+    job_node vertex = node_item(list, i);
+    if (!node_vector(&vertex, vertices + 3 * i)) return false;
+  }
+  return vertices != NULL;
+}
+
+static bool read_triangles(job_request *job, const job_node *list) {
+  size_t count = 0;
+  if (!node_list(list, "triangles [i, j, k]", &count) ||
+      !node_within_limit(list, (double)count, job->limits.max_triangles, "triangles"))
+    return false;
+  uint32_t *corners = job_allocate(job, count, 3 * sizeof *corners, list->problem);
+  job->geometry.triangles = corners;
+  job->geometry.triangle_count = count;
+  for (size_t i = 0; corners && i < 3 * count; i++) {
+    job_node triangle = node_item(list, i / 3), corner = node_item(&triangle, i % 3);
+    int64_t vertex = 0;
+    if (json_array_size(triangle.json) != 3) return node_expected(&triangle, "three vertex numbers, counted from 0");
+    if (!node_integer(&corner, 0, (int64_t)job->geometry.vertex_count - 1, &vertex)) return false;
+    corners[i] = (uint32_t)vertex;
+  }
+  return corners != NULL;
+}
+
+static bool read_groups(job_request *job, const job_node *list) {
+  size_t count = job->geometry.triangle_count;
+  if (json_array_size(list->json) != count) return node_expected(list, "a list with a group number for each triangle");
+  int32_t *groups = job_allocate(job, count, sizeof *groups, list->problem);
+  job->geometry.groups = groups;
+  for (size_t i = 0; groups && i < count; i++) {
+    job_node group = node_item(list, i);
+    int64_t number = 0;
+    if (!node_integer(&group, 0, INT32_MAX, &number)) return false;
+    groups[i] = (int32_t)number;
+  }
+  return groups != NULL;
+}
+
+static bool read_inline(job_request *job, const job_node *mesh) {
+  job_node vertices = node_member(mesh, "vertices"), triangles = node_member(mesh, "triangles");
+  job_node groups = node_member(mesh, "groups");
+  job->origin = MESH_INLINE;
+  return read_vertices(job, &vertices) && read_triangles(job, &triangles) && (!groups.json || read_groups(job, &groups));
+}
+
+static bool check_companions(const job_node *mesh) {
+  static const char *const pairs[][2] = {
+      {"radius", "shape"}, {"level", "shape"}, {"triangles", "vertices"}, {"groups", "vertices"}};
+  for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
+    job_node member = node_member(mesh, pairs[i][0]);
+    if (member.json && !node_has(mesh, pairs[i][1]))
+      return node_fail(&member, "goes with \"%s\". Add that, or leave this out.", pairs[i][1]);
+  }
+  return true;
+}
+
+static bool read_origin(job_request *job, const job_node *mesh, bool attached) {
+  static const char *const keys[] = {"id", "shape", "vertices", NULL};
+  int key = -1;
+  if (!node_one_of(mesh, keys, &key) || !check_companions(mesh)) return false;
+  if (key < 0)
+    return attached || node_fail(mesh, "names no mesh. Give \"id\", \"shape\", or \"vertices\" and \"triangles\", or "
+                                       "send a mesh file with the job.");
+  job_node member = node_member(mesh, keys[key]);
+  const char *id = NULL;
+  if (key == 0) return node_name(&member, &id);
+  if (attached) return node_fail(&member, "describes a mesh, and a mesh file came with the job too. Keep one of them.");
+  return key == 1 ? read_sphere(job, mesh) : read_inline(job, mesh);
+}
+
+static bool read_options(job_request *job, const job_node *mesh) {
+  const char *names[UNIT_COUNT + 1] = {NULL};
+  for (int i = 0; i < UNIT_COUNT; i++) names[i] = length_units[i].name;
+  job_node units = node_default(mesh, "units", json_string("m"));
+  job_node fill = node_default(mesh, "fill_holes", json_false());
+  job_node refine = node_member(mesh, "refine"), density = node_member(&refine, "elements_per_wavelength");
+  int unit = 0;
+  if (!node_choice(&units, names, &unit) || !node_boolean(&fill, &job->surface.fill_holes)) return false;
+  job->unit = &length_units[unit];
+  job->surface.scale = job->unit->metres;
+  job->surface.max_triangles = job->limits.max_triangles;
+  if (!refine.json) return true;
+  if (!node_object(&refine, WORDS("elements_per_wavelength")) || !node_positive(&density, &job->refine)) return false;
+  job->surface.max_edge = 2 * M_PI / job->wavenumbers[job_find_highest(job)] / job->refine;
+  return true;
+}
+
+bool parse_mesh(job_request *job, const job_node *root, bool mesh_attached) {
+  job_node mesh = node_default(root, "mesh", json_object());
+  return node_object(&mesh, WORDS("id", "shape", "radius", "level", "vertices", "triangles", "groups", "units", "refine",
+                                  "fill_holes")) &&
+         read_origin(job, &mesh, mesh_attached) && read_options(job, &mesh);
+}
+
+static bool read_plane(job_request *job, const job_node *node) {
+  if (!node_object(node, WORDS("plane", "offset", "type"))) return false;
+  job_node axis = node_member(node, "plane"), offset = node_default(node, "offset", json_integer(0));
+  job_node type = node_default(node, "type", json_string("rigid"));
+  fdbem_plane plane = {0};
+  int soft = 0;
+  if (!node_choice(&axis, WORDS("x", "y", "z"), &plane.axis) || !node_number(&offset, &plane.offset) ||
+      !node_choice(&type, WORDS("rigid", "soft"), &soft))
+    return false;
+  plane.soft = soft;
+  for (int i = 0; i < job->surface.plane_count; i++)
+    if (job->surface.planes[i].axis == plane.axis)
+      return node_fail(&axis, "repeats an axis. Parallel mirrors have endless images, so give each axis once.");
+  job->surface.planes[job->surface.plane_count++] = plane;
+  return true;
+}
+
+bool parse_symmetry(job_request *job, const job_node *root) {
+  job_node list = node_default(root, "symmetry", json_array());
+  if (!json_is_array(list.json) || json_array_size(list.json) > 3)
+    return node_expected(&list, "a list of up to three planes, such as [{\"plane\": \"z\"}]");
+  for (size_t i = 0; i < json_array_size(list.json); i++) {
+    job_node item = node_item(&list, i);
+    if (!read_plane(job, &item)) return false;
+  }
+  return true;
+}

@@ -1,0 +1,115 @@
+/* A job in the form that the solver needs. Complex values are in the exp(-iwt) convention, whatever the job used. */
+#ifndef FDBEM_PROTO_PARSE_REQUEST_H
+#define FDBEM_PROTO_PARSE_REQUEST_H
+
+#include "proto/job.h"
+#include "proto/parse/grid.h"
+
+typedef enum { VALUE_ABSENT, VALUE_CONSTANT, VALUE_PER_TRIANGLE, VALUE_TABLE } value_form;
+
+typedef struct {
+  value_form form;
+  size_t count;
+  fdbem_complex *numbers; /* [count] */
+  double *frequencies;    /* [count], rising; only in a table */
+} job_value;
+
+typedef enum { DRIVE_NONE, DRIVE_VELOCITY, DRIVE_NORMAL_DERIVATIVE, DRIVE_PRESSURE } drive_kind;
+
+typedef struct {
+  json_t *json;
+  json_t *group; /* a name, a number or a list of them; or NULL */
+  size_t index_count;
+  uint32_t *indices; /* triangles in file order; or NULL */
+  drive_kind kind;
+  job_value drive;     /* goes to the right-hand side */
+  job_value lining;    /* goes to the operator: an impedance or an admittance */
+  bool is_admittance;
+} boundary_entry;
+
+typedef struct {
+  size_t count;
+  boundary_entry *entries;
+  char pointer[48];
+} boundary_list;
+
+typedef struct {
+  fdbem_source_type type;
+  double vector[3];
+  job_value amplitude;
+} job_source;
+
+typedef struct {
+  size_t count;
+  job_source *items;
+  char pointer[48];
+} source_list;
+
+typedef struct {
+  const char *name;      /* or NULL */
+  source_list sources;   /* its own, or else the job's */
+  boundary_list changes; /* laid over the job's boundary */
+} job_excitation;
+
+typedef struct {
+  size_t count;
+  double *vectors; /* [count][3], of length 1 */
+  double *angles;  /* [count]: degrees along a polar cut, NaN for other directions; NULL without a cut */
+} direction_list;
+
+typedef enum { MESH_FILE, MESH_SPHERE, MESH_INLINE } mesh_origin;
+
+typedef struct {
+  const char *name;
+  double metres;
+} length_unit;
+
+enum { UNIT_COUNT = 5 };
+extern const length_unit length_units[UNIT_COUNT];
+
+struct job_request {
+  json_t *json;
+  job_limits limits;
+  struct job_block *blocks; /* everything below that is allocated */
+  size_t memory_bytes;      /* of the blocks and the JSON */
+
+  mesh_origin origin;
+  double radius;
+  int level;
+  fdbem_geometry geometry;
+  const length_unit *unit;
+  double refine; /* elements per wavelength, or 0 */
+  fdbem_surface_options surface;
+
+  double sound_speed, density, reference_pressure;
+  bool conjugate; /* the job speaks exp(+iwt) */
+  size_t frequency_count;
+  double *frequencies, *wavenumbers;
+  const char *frequency_pointer;
+
+  boundary_list boundary;
+  size_t excitation_count;
+  job_excitation *excitations;
+  direction_list monostatic; /* one for each excitation, or none */
+
+  size_t point_count;
+  double *points; /* [point_count][3], or NULL for a grid */
+  field_grid grid;
+  bool direct_field;
+  direction_list far_field;
+
+  fdbem_problem solver;
+};
+
+/* Takes over `json`. */
+job_request *job_from_json(json_t *json, const job_limits *limits, bool mesh_attached, api_problem *problem);
+/* Zeroed memory that lives as long as the job. */
+void *job_allocate(job_request *job, size_t count, size_t size, api_problem *problem);
+/* The index of the highest frequency. */
+size_t job_find_highest(const job_request *job);
+
+/* A value at a frequency; `slot` counts among the triangles that its entry selects. */
+fdbem_complex value_get(const job_value *value, double frequency, size_t slot);
+bool value_is_zero(const job_value *value);
+
+#endif

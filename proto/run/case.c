@@ -1,0 +1,148 @@
+/* The summary of a case, which becomes its entry in result.json, and its file. */
+#include "proto/run/case.h"
+
+#include "proto/json_text.h"
+#include "proto/store/files.h"
+
+#include <complex.h>
+#include <math.h>
+#include <stdlib.h>
+
+static bool add_keys(job_case *item, json_t *keys, api_problem *problem) {
+  return !json_object_update_new(item->summary, keys) || problem_no_memory(problem);
+}
+
+static bool add_sonar(job_case *item, api_problem *problem) {
+  const direction_list *sonar = &item->model->job->monostatic;
+  double angle = sonar->angles ? sonar->angles[item->excitation] : NAN;
+  return add_keys(item,
+                  json_pack("{s:o, s:o*}", "direction", numbers_to_json(sonar->vectors + 3 * item->excitation, 3),
+                            "angle", json_real(angle)),
+                  problem);
+}
+
+bool case_start(job_case *item, const job_model *model, size_t frequency, size_t excitation, api_problem *problem) {
+  const job_request *job = model->job;
+  const source_list *sources = &job->excitations[excitation].sources;
+  *item = (job_case){model, frequency, excitation, .source_count = sources->count};
+  item->sources = calloc(sources->count + 1, sizeof *item->sources);
+  // clang-format off
+  item->summary = json_pack("{s:I, s:f, s:f, s:I, s:s*, s:b, s:f, s:[]}",
+      "index", (json_int_t)case_index(item),
+      "frequency", job->frequencies[frequency],
+      "wavenumber", job->wavenumbers[frequency],
+      "excitation", (json_int_t)excitation,
+      "name", job->excitations[excitation].name,
+      "converged", false,
+      "elements_per_wavelength", model_elements_per_wavelength(model, job->wavenumbers[frequency]),
+      "warnings");
+  // clang-format on
+  if (!item->sources || !item->summary) return problem_no_memory(problem);
+  for (size_t i = 0; i < sources->count; i++) {
+    item->sources[i].type = sources->items[i].type;
+    memcpy(item->sources[i].vector, sources->items[i].vector, sizeof item->sources[i].vector);
+    item->sources[i].amplitude = value_get(&sources->items[i].amplitude, job->frequencies[frequency], 0);
+  }
+  return !job->monostatic.count || add_sonar(item, problem);
+}
+
+static bool add_warnings(job_case *item, const fdbem_report *report, api_problem *problem) {
+  const fdbem_problem *solver = &item->model->job->solver;
+  json_t *warnings = json_object_get(item->summary, "warnings");
+  if (!report->converged)
+    return add_warning(warnings, problem, "not_converged",
+                       "The solve did not converge: after %d iterations the residual is %.2g, and the tolerance is %g. "
+                       "The last iterate is kept. %s",
+                       report->iterations, report->residual, solver->tolerance,
+                       report->iterations >= solver->max_iterations
+                           ? "Raise solver.max_iterations, or look at the mesh's warnings."
+                           : "Look at the mesh's warnings, and for a resonance without damping.");
+  return report->accurate ||
+         add_warning(warnings, problem, "inaccurate",
+                     "The result is less accurate than the tolerance of %g promises: directly integrated rows leave a "
+                     "residual of %.2g, and the fast operator's error is %.2g. Raise solver.p above %d, or lower "
+                     "solver.tolerance.",
+                     solver->tolerance, report->direct_residual, report->operator_error, report->p);
+}
+
+bool case_add_report(job_case *item, const fdbem_report *report, api_problem *problem) {
+  bool dense = report->method == FDBEM_METHOD_DENSE;
+  double coupling[] = {creal(report->coupling), (item->model->job->conjugate ? -1 : 1) * cimag(report->coupling)};
+  // clang-format off
+  json_t *keys = json_pack("{s:s, s:o, s:o, s:s, s:b, s:b, s:b, s:i, s:o, s:o, s:o, s:o, s:{s:o, s:o, s:o}, s:{s:I, s:I}}",
+      "method", dense ? "dense" : "directional",
+      "coupling", numbers_to_json(coupling, 2),
+      "p", dense ? json_null() : json_integer(report->p),
+      "precision", report->double_precision ? "double" : "single",
+      "preconditioned", report->preconditioned,
+      "converged", report->converged,
+      "accurate", report->accurate,
+      "iterations", report->iterations,
+      "residual", number_to_json(report->residual),
+      "residual_history", numbers_to_json(report->residual_history, report->residual_history ? (size_t)report->iterations : 0),
+      "operator_error", number_to_json(report->operator_error),
+      "direct_residual", number_to_json(report->direct_residual),
+      "seconds",
+          "setup", number_to_json(report->setup_seconds),
+          "per_iteration", number_to_json(report->iteration_seconds),
+          "total", number_to_json(report->total_seconds),
+      "cache",
+          "hits", (json_int_t)report->cache_hits,
+          "misses", (json_int_t)report->cache_misses);
+  // clang-format on
+  return add_keys(item, keys, problem) && add_warnings(item, report, problem);
+}
+
+bool case_add_stored_report(job_case *item, json_t *stored, api_problem *problem) {
+  json_t *warnings = json_object_get(stored, "warnings");
+  for (size_t i = json_array_size(warnings); i-- > 0;) {
+    const char *code = json_string_value(json_object_get(json_array_get(warnings, i), "code"));
+    if (code && strcmp(code, "field_outside_fluid") == 0) (void)json_array_remove(warnings, i);
+  }
+  (void)json_object_del(stored, "error");
+  (void)json_object_del(stored, "directivity_index");
+  return add_keys(item, json_incref(stored), problem) &&
+         add_keys(item,
+                  json_pack("{s:{s:f, s:f, s:f}, s:{s:i, s:i}}", "seconds", "setup", 0.0, "per_iteration", 0.0, "total",
+                            0.0, "cache", "hits", 0, "misses", 0),
+                  problem);
+}
+
+bool case_add_error(job_case *item, const fdbem_error *error, api_problem *problem) {
+  api_problem cause;
+  problem_from_error(&cause, error, NULL);
+  return add_keys(item, json_pack("{s:o}", "error", problem_to_json(&cause)), problem);
+}
+
+bool case_add_costs(job_case *item, double output_seconds, size_t peak_memory_bytes, api_problem *problem) {
+  json_t *seconds = json_object_get(item->summary, "seconds");
+  double total = json_number_value(json_object_get(seconds, "total")) + output_seconds;
+  if (seconds && json_object_update_new(seconds, json_pack("{s:f, s:f}", "outputs", output_seconds, "total", total)))
+    return problem_no_memory(problem);
+  return add_keys(item, json_pack("{s:I}", "peak_memory_bytes", (json_int_t)peak_memory_bytes), problem);
+}
+
+bool case_store(const job_case *item, const char *folder, api_problem *problem) {
+  const job_model *model = item->model;
+  char name[RECORD_NAME_SIZE], *summary = json_dumps(item->summary, JSON_COMPACT);
+  if (!summary) return problem_no_memory(problem);
+  size_t surface_bytes = model_geometry(model)->triangle_count * sizeof(fdbem_complex);
+  const record_item items[] = {
+      {"summary", summary, strlen(summary)},
+      {"pressure", model->is_evaluation ? NULL : item->pressure, surface_bytes},
+      {"normal_derivative", model->is_evaluation ? NULL : item->normal_derivative, surface_bytes},
+      {"field", item->field, model->job->point_count * sizeof *item->field},
+      {"far_field", item->far_field, model->job->far_field.count * sizeof *item->far_field}};
+  bool stored =
+      record_write(folder, case_file_name(CASES, case_index(item), name), items, sizeof items / sizeof *items, problem);
+  free(summary);
+  return stored;
+}
+
+void case_finish(job_case *item) {
+  json_decref(item->summary);
+  free(item->sources);
+  free(item->field);
+  free(item->far_field);
+  *item = (job_case){0};
+}

@@ -1,0 +1,55 @@
+/* One case on its way from the solver to the disk. */
+#ifndef FDBEM_PROTO_RUN_CASE_H
+#define FDBEM_PROTO_RUN_CASE_H
+
+#include "proto/bind/model.h"
+
+typedef struct {
+  const job_model *model;
+  size_t frequency, excitation;
+  json_t *summary;
+  fdbem_source *sources;
+  size_t source_count;
+  const fdbem_complex *pressure, *normal_derivative; /* lent by the runner; NULL until it is solved */
+  fdbem_complex *field, *far_field;
+} job_case;
+
+static inline size_t case_index(const job_case *item) {
+  return item->frequency * item->model->job->excitation_count + item->excitation;
+}
+
+/* ---- case.c ---- */
+
+/* Call case_finish afterwards, on failure too. */
+bool case_start(job_case *item, const job_model *model, size_t frequency, size_t excitation, api_problem *problem);
+bool case_add_report(job_case *item, const fdbem_report *report, api_problem *problem);
+/* Takes the report of a stored case whose solution is being evaluated. */
+bool case_add_stored_report(job_case *item, json_t *stored, api_problem *problem);
+bool case_add_error(job_case *item, const fdbem_error *error, api_problem *problem);
+bool case_add_costs(job_case *item, double output_seconds, size_t peak_memory_bytes, api_problem *problem);
+bool case_store(const job_case *item, const char *folder, api_problem *problem);
+void case_finish(job_case *item);
+
+/* ---- outputs.c ---- */
+
+/* The field, the far field and the figures that follow from a solution. `points` are the job's, with a grid's laid out. */
+fdbem_status case_evaluate(job_case *item, fdbem_context *context, const double *points, fdbem_error *error);
+
+/* ---- power.c ---- */
+
+typedef struct {
+  double watts;      /* through the whole mirrored surface, into the fluid */
+  double efficiency; /* NaN when an incident wave is present, or nothing moves */
+} radiation;
+
+fdbem_status radiation_find(const job_request *job, fdbem_context *context, const fdbem_field *field, radiation *found,
+                            fdbem_error *error);
+
+/* ---- usage.c ---- */
+
+double usage_get_seconds(void);
+/* Starts a new measurement of the peak resident memory. False where the system does not allow that. */
+bool usage_reset_peak(void);
+size_t usage_get_peak(void);
+
+#endif

@@ -1,0 +1,237 @@
+/* For each frequency: find the excitations that the folder lacks, set the solver up once, and take them through it in
+ * blocks. The large arrays live as long as the run, because touching fresh memory is slow.
+ *
+ * Functions here return false when the run must end, with the reason in `status`. */
+#include "proto/runner.h"
+
+#include "base/error.h"
+#include "proto/run/case.h"
+#include "proto/store/files.h"
+
+#include <stdlib.h>
+
+typedef struct {
+  size_t capacity;
+  job_case *cases;
+  fdbem_excitation *excitations;
+  fdbem_solution *solutions;
+  fdbem_complex *numbers; /* for each case: pressure, normal derivative and, if the job has any, boundary values */
+} case_block;
+
+typedef struct {
+  const job_model *model;
+  const char *folder;
+  fdbem_context *context;
+  runner_options options;
+  api_problem *problem;
+  runner_status status;
+  bool pausing, peak_is_measured, has_values;
+
+  size_t frequency, pending_count;
+  size_t *pending; /* excitations */
+  operator_arrays arrays;
+  fdbem_solver *solver;
+  case_block block;
+  double *grid_points;
+} job_run;
+
+static bool stop(job_run *run, runner_status status) {
+  run->status = status;
+  if (status == RUNNER_CANCELLED) problem_format(run->problem, PROBLEM_CONFLICT, NULL, "The job was cancelled.");
+  return false;
+}
+
+static bool go_on(job_run *run, bool good) { return good || stop(run, RUNNER_FAILED); }
+
+static void block_destroy(case_block *block) {
+  free(block->cases);
+  free(block->excitations);
+  free(block->solutions);
+  free(block->numbers);
+  *block = (case_block){0};
+}
+
+static bool block_reserve(job_run *run, size_t capacity) {
+  case_block *block = &run->block;
+  if (capacity <= block->capacity) return true;
+  size_t triangles = model_geometry(run->model)->triangle_count, stride = (run->has_values ? 3 : 2) * triangles;
+  block_destroy(block);
+  *block = (case_block){capacity, calloc(capacity, sizeof *block->cases), calloc(capacity, sizeof *block->excitations),
+                        calloc(capacity, sizeof *block->solutions), malloc(capacity * stride * sizeof *block->numbers)};
+  if (!block->cases || !block->excitations || !block->solutions || !block->numbers)
+    return go_on(run, problem_no_memory(run->problem));
+  for (size_t i = 0; i < capacity; i++) {
+    block->solutions[i].pressure = block->numbers + i * stride;
+    block->solutions[i].normal_derivative = block->numbers + i * stride + triangles;
+  }
+  return true;
+}
+
+static bool lay_out_grid(job_run *run) {
+  const job_request *job = run->model->job;
+  if (job->points || !job->point_count || run->grid_points) return true;
+  run->grid_points = malloc(3 * job->point_count * sizeof *run->grid_points);
+  for (size_t i = 0; run->grid_points && i < job->point_count; i++) grid_get_point(&job->grid, i, run->grid_points + 3 * i);
+  return go_on(run, run->grid_points || problem_no_memory(run->problem));
+}
+
+/* A file that a newer release wrote is never replaced. */
+static bool find_pending(job_run *run) {
+  size_t excitations = run->model->job->excitation_count;
+  run->pending_count = 0;
+  for (size_t excitation = 0; excitation < excitations; excitation++) {
+    size_t index = run->frequency * excitations + excitation;
+    record file;
+    bool stored = folder_open_case(run->folder, CASES, index, &file, run->problem) &&
+                  record_verify(&file, "summary", run->problem);
+    record_close(&file);
+    if (stored) continue;
+    if (run->problem->status == PROBLEM_CONFLICT) return stop(run, RUNNER_FAILED);
+    bool wanted = !run->model->is_evaluation || folder_open_case(run->folder, SOLUTIONS, index, &file, run->problem) ||
+                  run->problem->status != PROBLEM_NOT_FOUND;
+    record_close(&file);
+    if (wanted) run->pending[run->pending_count++] = excitation;
+  }
+  return true;
+}
+
+/* Called before work on pending[first] and those after it. */
+static bool announce(job_run *run, size_t first) {
+  const job_request *job = run->model->job;
+  if (run->pausing) return stop(run, RUNNER_PAUSED);
+  if (run->options.case_started)
+    run->options.case_started(run->options.user, run->frequency * job->excitation_count + run->pending[first],
+                              job->frequencies[run->frequency]);
+  run->peak_is_measured = usage_reset_peak();
+  return true;
+}
+
+static size_t find_peak_memory(const job_run *run, size_t context_bytes) {
+  size_t measured = run->peak_is_measured ? usage_get_peak() : 0;
+  size_t held = fdbem_context_get_info(run->context).memory_bytes;
+  size_t arrays = run->block.capacity * model_geometry(run->model)->triangle_count * 2 * sizeof(fdbem_complex);
+  return measured ? measured : (context_bytes > held ? context_bytes : held) + arrays;
+}
+
+/* Evaluates and stores a case. `failure` says why it has no solution, or is FDBEM_OK. */
+static bool deliver(job_run *run, job_case *item, fdbem_error failure, size_t context_bytes) {
+  double start = usage_get_seconds();
+  if (failure.status == FDBEM_OK) {
+    if (!lay_out_grid(run)) return false;
+    failure.status = case_evaluate(item, run->context, run->grid_points ? run->grid_points : run->model->job->points, &failure);
+  }
+  if (failure.status == FDBEM_ERROR_CANCELLED) return stop(run, RUNNER_CANCELLED);
+  if ((failure.status != FDBEM_OK && !case_add_error(item, &failure, run->problem)) ||
+      !case_add_costs(item, usage_get_seconds() - start, find_peak_memory(run, context_bytes), run->problem) ||
+      !case_store(item, run->folder, run->problem))
+    return stop(run, RUNNER_FAILED);
+  if (run->options.case_stored && !run->options.case_stored(run->options.user, case_index(item), item->summary))
+    run->pausing = true;
+  return true;
+}
+
+static bool start_block(job_run *run, size_t first, size_t count) {
+  case_block *block = &run->block;
+  size_t triangles = model_geometry(run->model)->triangle_count;
+  for (size_t i = 0; i < count; i++) {
+    job_case *item = &block->cases[i];
+    fdbem_complex *values = run->has_values ? block->solutions[i].normal_derivative + triangles : NULL;
+    if (!case_start(item, run->model, run->frequency, run->pending[first + i], run->problem) ||
+        (values && !model_get_values(run->model, run->frequency, item->excitation, values, run->problem)))
+      return stop(run, RUNNER_FAILED);
+    block->excitations[i] = (fdbem_excitation){item->sources, item->source_count, values};
+    block->solutions[i].report = (fdbem_report){0};
+  }
+  return true;
+}
+
+static void destroy_solver(job_run *run) {
+  fdbem_solver_destroy(run->solver);
+  run->solver = NULL;
+}
+
+/* `failure` is that of the set-up. */
+static bool solve_block(job_run *run, size_t first, size_t count, fdbem_error failure) {
+  case_block *block = &run->block;
+  bool good = start_block(run, first, count);
+  if (good && failure.status == FDBEM_OK)
+    failure.status = fdbem_solver_solve(run->solver, block->excitations, count, block->solutions, &failure);
+  for (size_t i = 0; good && failure.status == FDBEM_OK && i < count; i++) {
+    block->cases[i].pressure = block->solutions[i].pressure;
+    block->cases[i].normal_derivative = block->solutions[i].normal_derivative;
+    good = go_on(run, case_add_report(&block->cases[i], &block->solutions[i].report, run->problem));
+  }
+  if (first + count == run->pending_count) destroy_solver(run); /* the fields can have its memory */
+  for (size_t i = 0; i < count; i++) {
+    good = good && deliver(run, &block->cases[i], failure, block->solutions[i].report.peak_memory_bytes);
+    case_finish(&block->cases[i]);
+  }
+  return good;
+}
+
+static bool solve_frequency(job_run *run) {
+  fdbem_problem problem;
+  fdbem_error failure = {0};
+  if (!announce(run, 0) || !go_on(run, model_set_problem(run->model, run->frequency, &run->arrays, &problem, run->problem)))
+    return false;
+  problem.excitations = run->pending_count;
+  failure.status = fdbem_solver_create(run->context, run->model->surface, &problem, &run->solver, &failure);
+  size_t size = failure.status == FDBEM_OK ? fdbem_solver_get_block_size(run->solver) : 1;
+  size_t blocks = size > 1 ? (run->pending_count + size - 1) / size : run->pending_count;
+  bool good = true;
+  for (size_t first = 0; good && blocks > 0; blocks--) {
+    size_t count = (run->pending_count - first + blocks - 1) / blocks; /* even blocks: no small one at the end */
+    good = (first == 0 || announce(run, first)) && block_reserve(run, count) && solve_block(run, first, count, failure);
+    first += count;
+  }
+  destroy_solver(run);
+  return good;
+}
+
+static bool load_solution(job_run *run, job_case *item, api_problem *problem) {
+  fdbem_solution *solution = run->block.solutions;
+  size_t size = model_geometry(run->model)->triangle_count * sizeof(fdbem_complex);
+  record file;
+  bool loaded = folder_open_case(run->folder, SOLUTIONS, case_index(item), &file, problem) &&
+                record_read(&file, "pressure", solution->pressure, size, problem) &&
+                record_read(&file, "normal_derivative", solution->normal_derivative, size, problem);
+  json_auto_t *stored = loaded ? record_load_json(&file, "summary", problem) : NULL;
+  record_close(&file);
+  item->pressure = solution->pressure;
+  item->normal_derivative = solution->normal_derivative;
+  return stored && case_add_stored_report(item, stored, problem);
+}
+
+static bool evaluate_frequency(job_run *run) {
+  bool good = block_reserve(run, 1);
+  for (size_t i = 0; good && i < run->pending_count; i++) {
+    job_case item = {0};
+    api_problem damage;
+    fdbem_error failure = {0};
+    good = announce(run, i) && go_on(run, case_start(&item, run->model, run->frequency, run->pending[i], run->problem));
+    if (good && !load_solution(run, &item, &damage)) error_format(&failure, FDBEM_ERROR_IO, "%s", damage.detail);
+    good = good && deliver(run, &item, failure, 0);
+    case_finish(&item);
+  }
+  return good;
+}
+
+runner_status runner_run(const job_model *model, const char *folder, fdbem_context *context,
+                         const runner_options *options, api_problem *problem) {
+  job_run run = {model, folder, context, options ? *options : (runner_options){0}, problem, .status = RUNNER_FINISHED};
+  run.has_values = !model->is_evaluation && model_has_values(model);
+  run.pending = malloc(model->job->excitation_count * sizeof *run.pending);
+  size_t step = run.options.step ? run.options.step : 1, left = run.options.count ? run.options.count : SIZE_MAX;
+  bool good = go_on(&run, run.pending || problem_no_memory(problem));
+  for (run.frequency = run.options.first; good && left-- > 0 && run.frequency < model->job->frequency_count;
+       run.frequency += step) {
+    good = find_pending(&run);
+    if (good && run.pending_count) good = model->is_evaluation ? evaluate_frequency(&run) : solve_frequency(&run);
+  }
+  if (good && folder_count_cases(folder) == model_get_case_count(model)) folder_remove_temporaries(folder);
+  free(run.pending);
+  free(run.grid_points);
+  operator_arrays_destroy(&run.arrays);
+  block_destroy(&run.block);
+  return run.status;
+}

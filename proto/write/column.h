@@ -1,0 +1,44 @@
+/* An array of a download: rows of one or more numbers, read from a job folder or worked out when they are wanted. */
+#ifndef FDBEM_PROTO_WRITE_COLUMN_H
+#define FDBEM_PROTO_WRITE_COLUMN_H
+
+#include "proto/parse/grid.h"
+#include "proto/store/record.h"
+
+typedef enum {
+  /* A section as it is. Integers that are not there read as zeros. */
+  COLUMN_DOUBLES,
+  COLUMN_INTEGERS,
+  COLUMN_POLYGONS, /* a section of triangles, each led by the number 3 */
+  /* From a section of complex numbers. `scale` is the sign of the imaginary part, or the factor before the logarithm. */
+  COLUMN_REAL,
+  COLUMN_IMAGINARY,
+  COLUMN_MAGNITUDE,
+  COLUMN_PHASE,
+  COLUMN_LEVEL,
+  COLUMN_FINITE_LEVEL, /* with a floor, since silence at minus infinity would spoil a colour scale */
+  /* From a section of unit vectors, in degrees. */
+  COLUMN_THETA,
+  COLUMN_PHI,
+  /* From nothing. */
+  COLUMN_SEQUENCE, /* start + scale * row */
+  COLUMN_GRID_POINTS,
+  COLUMN_GRID_CELLS /* the corners of lines, quadrilaterals or hexahedra in VTK's order */
+} column_kind;
+
+typedef struct {
+  column_kind kind;
+  size_t rows, width;
+  const record *file;
+  const char *section;
+  double scale, start;
+  const field_grid *grid;
+} column;
+
+enum { MAX_COLUMN_WIDTH = 8 };
+
+/* Fills numbers[count][width]. `numbers` must have room for MAX_COLUMN_WIDTH a row, which it uses on the way. */
+bool column_read(const column *source, size_t first, size_t count, double *numbers, api_problem *problem);
+column column_of_grid_cells(const field_grid *grid);
+
+#endif

@@ -1,0 +1,82 @@
+#include "proto/write/page.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdlib.h>
+
+void page_print(page *out, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  out->failed |= vfprintf(out->text, format, arguments) < 0;
+  va_end(arguments);
+}
+
+void page_print_number(page *out, double value) {
+  char text[NUMBER_TEXT_SIZE + 1] = "nan";
+  if (isfinite(value)) *number_format(value, text) = '\0';
+  page_print(out, "%s", text);
+}
+
+static void print_trimmed(page *out, const json_t *json, size_t margin) {
+  char *text = json_to_text(json, JSON_ENCODE_ANY);
+  if (text) page_print(out, "%.*s", (int)(strlen(text) - 2 * margin), text + margin);
+  out->failed |= !text;
+  free(text);
+}
+
+void page_print_json(page *out, const json_t *json) { print_trimmed(out, json, 0); }
+
+void page_print_members(page *out, json_t *object) {
+  print_trimmed(out, object, 1);
+  json_decref(object);
+}
+
+void page_add_table(page *out, table_encoding encoding, number_type type, const column *columns, size_t count) {
+  long place = ftell(out->text);
+  out->failed |= place < 0 || out->table_count == MAX_TABLES || count > MAX_COLUMNS;
+  if (out->failed) return;
+  table *added = &out->tables[out->table_count];
+  *added = (table){encoding, type, .column_count = count};
+  memcpy(added->columns, columns, count * sizeof *columns);
+  out->places[out->table_count++] = (size_t)place;
+}
+
+column source_array(const record *file, const char *section, column_kind kind, size_t width) {
+  size_t row_bytes = width * (kind == COLUMN_INTEGERS ? sizeof(int32_t) : sizeof(double));
+  return (column){kind, record_get_size(file, section) / row_bytes, width, file, .section = section};
+}
+
+column source_complex(const page_source *source, const record *file, const char *section, column_kind kind) {
+  bool is_level = kind == COLUMN_LEVEL || kind == COLUMN_FINITE_LEVEL;
+  return (column){kind, record_get_size(file, section) / sizeof(fdbem_complex), 1, file, section,
+                  .scale = is_level ? source->level_scale : source->imaginary_sign};
+}
+
+column source_points(const page_source *source) {
+  if (!record_has(&source->job, "grid")) return source_array(&source->job, "points", COLUMN_DOUBLES, 3);
+  const double *counts = source->grid.counts;
+  return (column){COLUMN_GRID_POINTS, (size_t)(counts[0] * counts[1] * counts[2]), 3, .grid = &source->grid};
+}
+
+double source_number(const page_source *source, const char *key) {
+  const json_t *number = json_object_get(source->summary, key);
+  return json_is_number(number) ? json_number_value(number) : NAN;
+}
+
+size_t source_far_levels(const page_source *source, named_column levels[MAX_FAR_LEVELS]) {
+  const json_t *medium = json_object_get(source->meta, "medium");
+  double rho_c =
+      json_number_value(json_object_get(medium, "density")) * json_number_value(json_object_get(medium, "sound_speed"));
+  column level = source_complex(source, &source->results, "far_field", COLUMN_LEVEL);
+  size_t count = 0;
+  levels[count++] = (named_column){"spl", level};
+  if (json_object_get(source->summary, "directivity_index")) {
+    level.scale = sqrt(4 * M_PI / (2 * rho_c * source_number(source, "radiated_power")));
+    levels[count++] = (named_column){"directivity_index", level};
+  }
+  if (json_object_get(source->summary, "incident_amplitude")) {
+    level.scale = 1 / source_number(source, "incident_amplitude");
+    levels[count++] = (named_column){"target_strength", level};
+  }
+  return count;
+}
