@@ -1,0 +1,168 @@
+// A 3D view that the mouse, a finger or the keyboard turns. It draws only when something has changed; z is up.
+import { fill, h } from "../dom.js";
+
+/** Where the camera stands, seen from the model. The one on z leans a little, to keep "up" defined. */
+const VIEWS = { Reset: [0.55, -0.9, 0.75], X: [1, 0, 0], Y: [0, 1, 0], Z: [0, -1e-4, 1] };
+const HELP = "Drag or use the arrow keys to turn; scroll, pinch or press + and − to zoom.";
+
+/** @param {THREE.Object3D} object */
+function release(object) {
+  object.traverse((part) => {
+    const { geometry, material } = /** @type {THREE.Mesh} */ (part);
+    geometry?.dispose();
+    /** @type {THREE.Material} */ (material)?.dispose();
+  });
+}
+
+export class Viewer {
+  /** @param {string} label @param {AbortSignal} signal */
+  constructor(label, signal) {
+    this.canvas = h("canvas", { tabindex: 0, role: "img", "aria-label": `${label}. ${HELP}`, title: HELP });
+    this.message = h("p", { class: "message", role: "status" });
+    this.axes = d3.create("svg").attr("class", "axes").attr("viewBox", "-36 -36 72 72").attr("aria-hidden", true);
+    const views = Object.entries(VIEWS).map(([name, from]) =>
+      h(
+        "button",
+        {
+          type: "button",
+          title: name === "Reset" ? "Fit the model" : `Look from +${name.toLowerCase()}`,
+          click: () => this.look(from),
+        },
+        name,
+      ),
+    );
+    this.element = h(
+      "div",
+      { class: "viewer" },
+      this.canvas,
+      this.axes.node(),
+      h("div", { class: "views" }, views),
+      this.message,
+    );
+    this.camera = new THREE.PerspectiveCamera(28);
+    this.camera.up.set(0, 0, 1);
+    this.camera.add(new THREE.DirectionalLight(0xffffff, 0.55).translateX(0.5).translateZ(2));
+    this.camera.add(/** @type {THREE.DirectionalLight} */ (this.camera.children[0]).target);
+    this.model = new THREE.Group();
+    this.scene = new THREE.Scene().add(this.camera, this.model, new THREE.AmbientLight(0xffffff, 0.5));
+    this.controls = new THREE.OrbitControls(this.camera, this.canvas);
+    this.controls.enableKeys = false;
+    this.controls.screenSpacePanning = true;
+    this.controls.addEventListener("change", () => this.draw());
+    this.canvas.addEventListener("keydown", (event) => this.press(event));
+    this.canvas.addEventListener("webglcontextrestored", () => this.draw());
+    this.radius = 1;
+    this.pending = 0;
+
+    const context = this.canvas.getContext("webgl", { antialias: true });
+    this.renderer = context && new THREE.WebGLRenderer({ canvas: this.canvas, context, alpha: true });
+    const observer = new ResizeObserver(() => this.resize());
+    observer.observe(this.element);
+    signal.addEventListener("abort", () => {
+      observer.disconnect();
+      release(this.model);
+      this.renderer?.dispose();
+      this.renderer = null;
+    });
+  }
+
+  /** Words over the picture; none clears them. @param {string} [text] */
+  say(text) {
+    fill(
+      this.message,
+      this.renderer ? text : "This browser has no WebGL, so it cannot draw in 3D. The downloads open in ParaView.",
+    );
+  }
+
+  /** @param {THREE.Object3D[]} parts @param {boolean} fit Whether to move the camera to take them in. */
+  show(parts, fit) {
+    release(this.model);
+    this.model.remove(...this.model.children).add(...parts);
+    this.say();
+    if (fit) this.look(VIEWS.Reset);
+    this.draw();
+  }
+
+  /** Stands as close as shows every corner of the model's box. @param {number[]} from */
+  look(from) {
+    this.resize();
+    const box = new THREE.Box3().setFromObject(this.model);
+    const centre = box.getCenter(this.controls.target);
+    const half = box.getSize(new THREE.Vector3()).multiplyScalar(0.5);
+    const back = new THREE.Vector3(...from).normalize();
+    const right = this.camera.up.clone().cross(back).normalize();
+    const up = back.clone().cross(right);
+    const slope = Math.tan((this.camera.fov * Math.PI) / 360);
+    let distance = 0;
+    for (const { geometry } of /** @type {THREE.Mesh[]} */ (this.model.children)) {
+      const positions = /** @type {THREE.BufferGeometry} */ (geometry).getAttribute("position").array;
+      for (let i = 0, point = new THREE.Vector3(); i < positions.length; i += 3) {
+        point.fromArray(positions, i).sub(centre);
+        const reach = Math.max(Math.abs(point.dot(right)) / this.camera.aspect, Math.abs(point.dot(up)));
+        distance = Math.max(distance, point.dot(back) + (1.1 * reach) / slope);
+      }
+    }
+    this.radius = half.length() || 1;
+    this.camera.position.copy(centre).addScaledVector(back, distance || 1);
+    this.controls.update();
+    this.draw();
+  }
+
+  /** @param {KeyboardEvent} event */
+  press(event) {
+    const offset = this.camera.position.clone().sub(this.controls.target);
+    const turn = { ArrowLeft: 0.15, ArrowRight: -0.15 }[event.key];
+    const tilt = { ArrowUp: -0.15, ArrowDown: 0.15 }[event.key];
+    const zoom = { "+": 0.85, "=": 0.85, "-": 1 / 0.85 }[event.key];
+    if (!(turn || tilt || zoom) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    const polar = Math.min(Math.PI - 1e-3, Math.max(1e-3, offset.angleTo(this.camera.up) - (tilt ?? 0)));
+    const azimuth = Math.atan2(offset.y, offset.x) + (turn ?? 0);
+    const toward = new THREE.Vector3(
+      Math.sin(polar) * Math.cos(azimuth),
+      Math.sin(polar) * Math.sin(azimuth),
+      Math.cos(polar),
+    );
+    this.camera.position.copy(this.controls.target).addScaledVector(toward, offset.length() * (zoom ?? 1));
+    this.controls.update();
+    this.draw();
+  }
+
+  resize() {
+    const { clientWidth, clientHeight } = this.element;
+    if (!clientWidth || !clientHeight) return;
+    this.renderer?.setPixelRatio(Math.min(2, devicePixelRatio));
+    this.renderer?.setSize(clientWidth, clientHeight, false);
+    this.camera.aspect = clientWidth / clientHeight;
+    this.draw();
+  }
+
+  draw() {
+    this.pending ||= requestAnimationFrame(() => {
+      this.pending = 0;
+      const distance = this.camera.position.distanceTo(this.controls.target);
+      this.camera.near = Math.max(distance - 2 * this.radius, distance / 200);
+      this.camera.far = distance + 3 * this.radius;
+      this.camera.updateProjectionMatrix();
+      this.renderer?.render(this.scene, this.camera);
+      this.drawAxes();
+    });
+  }
+
+  drawAxes() {
+    const toScreen = this.camera.quaternion.clone().inverse();
+    this.axes.selectAll("*").remove();
+    ["x", "y", "z"].forEach((name, axis) => {
+      const { x, y } = new THREE.Vector3().setComponent(axis, 1).applyQuaternion(toScreen);
+      this.axes
+        .append("line")
+        .attr("x2", 21 * x)
+        .attr("y2", -21 * y);
+      this.axes
+        .append("text")
+        .attr("x", 28 * x)
+        .attr("y", -28 * y)
+        .text(name);
+    });
+  }
+}

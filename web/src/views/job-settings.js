@@ -1,0 +1,107 @@
+// What a job asked for: in words, and as the command that asks for it again.
+import { session } from "../api.js";
+import { attempt, button, card, facts, h } from "../dom.js";
+import { bytes, count, duration, hertz, number, plural, sentence, vector } from "../format.js";
+
+const MOST_LISTED = 6;
+const LONGEST_INLINE_JOB = 6000;
+
+/** @param {string[]} items */
+const lines = (items) =>
+  items.length > 0 && [
+    items.slice(0, MOST_LISTED).map((item) => h("div", {}, item)),
+    items.length > MOST_LISTED && `and ${count(items.length - MOST_LISTED)} more`,
+  ];
+
+/** A number, a list or a range. @param {any} given @param {(value: number) => string} format */
+function series(given, format) {
+  if (typeof given === "number") return format(given);
+  if (!Array.isArray(given))
+    return `${format(given.from)} to ${format(given.to)}${given.count ? `, ${given.count} values` : ""}`;
+  const ends = /** @type {number[]} */ (d3.extent(given));
+  return given.length <= MOST_LISTED
+    ? given.map(format).join(", ")
+    : `${ends.map(format).join(" to ")}, ${given.length} values`;
+}
+
+/** @param {Json} mesh @param {number} triangles */
+function meshInWords(mesh, triangles) {
+  const origin = mesh.shape ? `a sphere of radius ${number(mesh.radius)} ${mesh.units}` : `in ${mesh.units}`;
+  const refined = mesh.refine ? `, refined to ${mesh.refine.elements_per_wavelength} a wavelength` : "";
+  return `${plural(triangles, "triangle")}, ${origin}${refined}${mesh.fill_holes ? ", holes filled" : ""}`;
+}
+
+/** @param {Json} source */
+const sourceInWords = ({ type, position, direction }) =>
+  type === "point" ? `Point source at ${vector(position)} m` : `Plane wave along ${vector(direction)}`;
+
+/** @param {Json} field */
+const fieldInWords = ({ points, grid }) =>
+  grid ? `A grid of ${grid.counts.join(" × ")} points` : plural(points.length, "point");
+
+/** @param {Job} job @param {Json} request */
+export function settingsCard(job, request) {
+  const { medium, solver } = request;
+  const frequencies = request.frequency
+    ? series(request.frequency, hertz)
+    : series(request.wavenumber, (k) => `k = ${number(k, 4)}`);
+  return card(
+    "Settings",
+    facts([
+      ["Mesh", meshInWords(request.mesh, job.triangles)],
+      ["Frequency", frequencies],
+      ["Medium", `${number(medium.sound_speed, 5)} m/s, ${number(medium.density, 4)} kg/m³, ${request.domain}`],
+      [
+        "Boundary",
+        lines(
+          job.conditions.map(
+            ({ condition, triangles }) => `${sentence(condition)} on ${plural(triangles, "triangle")}`,
+          ),
+        ),
+      ],
+      ["Sources", request.monostatic ? "A monostatic sonar" : lines((request.sources ?? []).map(sourceInWords))],
+      ["Excitations", request.excitations && count(request.excitations.length)],
+      [
+        "Mirror planes",
+        lines(
+          (request.symmetry ?? []).map(
+            (/** @type {Json} */ { plane, offset, type }) => `${plane} = ${number(offset)} m, ${type}`,
+          ),
+        ),
+      ],
+      ["Field", request.field && fieldInWords(request.field)],
+      ["Tolerance", number(solver.tolerance)],
+      ["Time factor", request.time_convention === "+iwt" ? "exp(+iωt)" : "exp(−iωt)"],
+      ["Estimate", `${duration(job.estimate.seconds)}, ${bytes(job.estimate.peak_memory_bytes)}`],
+    ]),
+  );
+}
+
+/** No line of the JSON can be the here-document's end, since each starts with a brace or a space. @param {Job} job @param {Json} request */
+function curlCommand(job, request) {
+  const curl = session.tokens ? 'curl -H "Authorization: Bearer $FDBEM_TOKEN"' : "curl";
+  const jobs = new URL("v1/jobs", location.href).href.replaceAll("'", "%27");
+  const target = job.source ? `${jobs}/${job.source}/evaluations` : jobs;
+  const entries = Object.entries(request).filter(([key]) => !job.source || key.endsWith("field"));
+  const body = entries.map(([key, value]) => `  "${key}": ${JSON.stringify(value)}`).join(",\n");
+  if (body.length <= LONGEST_INLINE_JOB) return `${curl} '${target}' --data-binary @- <<'EOF'\n{\n${body}\n}\nEOF`;
+  const part = job.source ? "'.job | {field, far_field} | del(.[] | nulls)'" : ".job";
+  return `${curl} '${jobs}/${job.id}' |\n  jq -c ${part} |\n  ${curl} '${target}' --data-binary @-`;
+}
+
+/** @param {Job} job @param {Json} request */
+export function curlCard(job, request) {
+  const command = curlCommand(job, request);
+  const text = h("pre", { tabindex: 0, "aria-label": "Command" }, command);
+  const copy = button("Copy", () =>
+    attempt(async () => {
+      getSelection()?.selectAllChildren(text);
+      // Over plain HTTP, only a page on loopback has the clipboard API.
+      if (navigator.clipboard) await navigator.clipboard.writeText(command);
+      else document.execCommand("copy");
+      copy.textContent = "Copied";
+    }),
+  );
+  const hint = session.tokens && h("small", {}, "Set FDBEM_TOKEN to your token first.");
+  return card("Repeat it with curl", text, h("div", { class: "actions" }, hint, copy));
+}

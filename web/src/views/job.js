@@ -1,0 +1,95 @@
+// One job: its progress while it runs, its results as they arrive, its settings and its files.
+import { get, poll } from "../api.js";
+import { chartFrame } from "../charts/frame.js";
+import { card, fill, h, notice, update } from "../dom.js";
+import { duration, hertz, moment, plural, sentence } from "../format.js";
+import { convergenceChart } from "./case-figures.js";
+import { curlCard, settingsCard } from "./job-settings.js";
+import { actionButton, badge, isActive, phaseOf, progressBar, timeLeft, titleOf } from "./job-state.js";
+import { resultsView } from "./results.js";
+
+const WARNINGS_IN_VIEW = 3;
+
+/** @param {Job} job */
+function notices({ error, status, progress, warnings }) {
+  const notes = warnings.map(({ code, detail }) => notice("warning", `${sentence(code)}.`, detail));
+  const more = notes.slice(WARNINGS_IN_VIEW);
+  const kept = progress.cases_done
+    ? `${plural(progress.cases_done, "case")} had finished, and can be used.`
+    : "No case had finished.";
+  return [
+    status === "cancelled"
+      ? notice("info", "This job was cancelled.", kept)
+      : error && notice("error", "This job failed.", error.detail),
+    notes.slice(0, WARNINGS_IN_VIEW),
+    more.length > 0 && h("details", {}, h("summary", {}, plural(more.length, "more warning")), more),
+  ];
+}
+
+/** @param {Job} job */
+function byline(job) {
+  const took = !isActive(job) && job.seconds ? ` · took ${duration(job.seconds)}` : "";
+  const source = job.source && [" · evaluates ", h("a", { href: `#/jobs/${job.source}` }, "another job")];
+  return [badge(job), ` ${job.owner} · sent ${moment(job.created)}${took}`, source];
+}
+
+/** @param {Json} request @param {AbortSignal} signal */
+function progressView(request, signal) {
+  const state = h("div", { class: "stack" });
+  const chart = chartFrame("Convergence so far", signal);
+  const element = card("Progress", h("div", { class: "halves" }, state, chart.element));
+  let drawn = "";
+
+  /** @param {Job} job */
+  function show(job) {
+    const { frequency, residual_history: history = [] } = job.progress;
+    element.hidden = !isActive(job);
+    update(
+      state,
+      h("strong", {}, phaseOf(job)),
+      progressBar(job),
+      h("p", {}, [frequency && `Solving at ${hertz(frequency)}`, timeLeft(job)].filter(Boolean).join(" · ")),
+      h("small", {}, "You may close this page. The job carries on, and each case appears here as it finishes."),
+    );
+    // The last curve stays up between cases, so that the page does not jump.
+    if (history.length && drawn !== `${history}`) chart.draw(convergenceChart(history, request.solver.tolerance));
+    drawn = `${history}`;
+  }
+  return { element, show };
+}
+
+/** @param {HTMLElement} main @param {string} id @param {AbortSignal} signal */
+export async function showJob(main, id, signal) {
+  /** @type {Job & { job: Json }} */
+  const { job: request, ...job } = await get(`jobs/${id}`, signal);
+  const [about, action, notes] = [h("p", { class: "byline" }), h("div"), h("div", { class: "stack" })];
+  const progress = progressView(request, signal);
+  const results = resultsView(job, request, signal);
+  fill(
+    main,
+    h("div", { class: "heading" }, h("div", {}, h("h1", {}, titleOf(job)), about), action),
+    notes,
+    progress.element,
+    results.element,
+    h("div", { class: "halves" }, settingsCard(job, request), curlCard(job, request)),
+  );
+
+  await poll(
+    async () => {
+      /** @type {Job} */
+      const now = await get(`jobs/${id}?request=false`, signal);
+      document.title = `${sentence(now.status)}: ${titleOf(now)} · fdbem`;
+      update(about, byline(now));
+      update(
+        action,
+        actionButton(now, (deleted) => deleted && (location.hash = "#/")),
+      );
+      update(notes, notices(now));
+      progress.show(now);
+      await results.show(now);
+      return isActive(now);
+    },
+    400,
+    signal,
+  );
+}
