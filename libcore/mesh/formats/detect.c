@@ -1,0 +1,91 @@
+#include "mesh/formats/detect.h"
+
+enum { STL_HEADER_BYTES = 84, STL_FACET_BYTES = 50, SNIFFED_BYTES = 512 };
+
+static const mesh_format GMSH = {"gmsh", "Gmsh", read_gmsh}, NASTRAN = {"nastran", "Nastran", read_nastran},
+                         OBJ = {"obj", "OBJ", read_obj}, OFF = {"off", "OFF", read_off}, PLY = {"ply", "PLY", read_ply},
+                         STL_BINARY = {"stl", "binary STL", read_stl_binary}, STL_TEXT = {"stl", "STL", read_stl_text},
+                         VTK = {"vtk", "VTK", read_vtk}, VTU = {"vtu", "VTU", read_vtu};
+
+static const char SUPPORTED[] = "Gmsh, STL, OBJ, PLY, OFF, Nastran, VTK or VTU";
+
+/* What people send by mistake. */
+static const struct {
+  const char *signature, *kind;
+} FOREIGN[] = {{"PK\3\4", "a zip archive"},
+               {"ISO-10303", "a STEP model, which must be meshed first"},
+               {"\x89HDF", "an HDF5 file"},
+               {"glTF", "a glTF scene"},
+               {"$NOD", "in Gmsh's first format"},
+               {"version https://git-lfs", "a Git LFS pointer, not the file itself"},
+               {"<!DOCTYPE html", "a web page"},
+               {"<html", "a web page"},
+               {"{", "JSON"}};
+
+bool is_exact_binary_stl(word content) {
+  if (content.length < STL_HEADER_BYTES) return false;
+  double count = decode_number(content.text + STL_HEADER_BYTES - 4, (number_type){'u', 4}, false);
+  return STL_HEADER_BYTES + STL_FACET_BYTES * count == (double)content.length;
+}
+
+static bool looks_binary(word content) {
+  return memchr(content.text, 0, content.length < SNIFFED_BYTES ? content.length : SNIFFED_BYTES) != NULL;
+}
+
+static bool is_off_keyword(word first) {
+  const char *letters = memmem(first.text, first.length, "OFF", 3);
+  for (const char *at = first.text; letters && at < letters; at++)
+    if (!*at || !strchr("STCN4n", *at)) return false;
+  return letters && (letters + 3 == first.text + first.length || letters[3] <= '9');
+}
+
+static bool starts_nastran_card(word first, const char *name) {
+  size_t length = strlen(name);
+  return word_starts(first, name) && (first.length == length || first.text[length] == ',' || first.text[length] == '*');
+}
+
+/* These formats may begin with comments or other lines, so the first telling line decides. */
+static const mesh_format *detect_by_lines(reader *in) {
+  in->comment = '#';
+  if (is_off_keyword(peek_word(in))) return &OFF;
+  for (word first = read_word(in); first.length; first = read_word(in)) {
+    double number = 0;
+    if (word_is(first, "$MeshFormat")) return &GMSH;
+    if (starts_nastran_card(first, "GRID") || word_is(first, "CEND")) return &NASTRAN;
+    word second = read_word_on_line(in);
+    if (word_is(first, "BEGIN") && word_starts(second, "BULK")) return &NASTRAN;
+    if (word_is(first, "v") && word_to_real(second, &number)) return &OBJ;
+    (void)read_line(in);
+  }
+  return NULL;
+}
+
+static const mesh_format *detect_by_signature(reader *in, word content) {
+  word first = read_word(in);
+  if (word_is(first, "$MeshFormat")) return &GMSH;
+  if (word_is(first, "ply")) return &PLY;
+  if (word_is(first, "solid") && !looks_binary(content)) return &STL_TEXT;
+  if (word_starts(first, "<?xml") || word_starts(first, "<VTKFile") || word_starts(first, "<!--")) return &VTU;
+  if (word_is(first, "#") && word_is(read_word(in), "vtk") && word_is(read_word(in), "DataFile")) return &VTK;
+  return NULL;
+}
+
+fdbem_status detect_format(word content, const mesh_format **format, fdbem_error *error) {
+  reader in = {.start = content.text, .at = content.text, .end = content.text + content.length};
+  if (!peek_word(&in).length) return error_set(error, FDBEM_ERROR_FORMAT, "the mesh file is empty");
+  *format = is_exact_binary_stl(content) ? &STL_BINARY : detect_by_signature(&in, content);
+  if (*format) return FDBEM_OK;
+  in.at = in.start;
+  for (size_t i = 0; i < COUNT_OF(FOREIGN); i++)
+    if (word_starts(content, FOREIGN[i].signature))
+      return error_set(error, FDBEM_ERROR_FORMAT, "the file is %s; the mesh format must be %s", FOREIGN[i].kind,
+                       SUPPORTED);
+  if (!looks_binary(content)) *format = detect_by_lines(&in);
+  in.at = in.start;
+  if (word_is(peek_word(&in), "$Comments")) *format = &GMSH;
+  /* Binary STL has no signature, so it is what remains. Its reader then says what is wrong with the count. */
+  if (!*format && looks_binary(content) && content.length >= STL_HEADER_BYTES) *format = &STL_BINARY;
+  if (*format) return FDBEM_OK;
+  return error_set(error, FDBEM_ERROR_FORMAT,
+                   "line 1: the file is in no known mesh format, or is cut off; save it as %s", SUPPORTED);
+}

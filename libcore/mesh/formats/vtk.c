@@ -1,0 +1,188 @@
+/* Legacy VTK up to version 5.1: unstructured grids and polygonal data, in text and binary. One pass finds the arrays,
+ * and the cells are built at the end, when their types and groups are known. */
+#include "mesh/formats/vtk_cells.h"
+
+/* Polygonal data numbers its cells in this order. */
+static const struct {
+  const char *keyword;
+  int type;
+} CELL_LISTS[] = {{"CELLS", 0},
+                  {"VERTICES", VTK_VERTEX},
+                  {"LINES", VTK_LINE},
+                  {"POLYGONS", VTK_POLYGON},
+                  {"TRIANGLE_STRIPS", VTK_TRIANGLE_STRIP}};
+
+/* Those of the form "KEYWORD name type". */
+static const struct {
+  const char *keyword;
+  size_t components;
+} ATTRIBUTES[] = {{"VECTORS", 3},    {"NORMALS", 3},      {"TENSORS", 9},   {"TENSORS6", 6},
+                  {"GLOBAL_IDS", 1}, {"PEDIGREE_IDS", 1}, {"EDGE_FLAGS", 1}};
+
+typedef struct {
+  reader *in;
+  vtk_cells lists[COUNT_OF(CELL_LISTS)];
+  vtk_column groups;
+  int group_rank;
+  bool in_cell_data;
+  size_t tuples; /* of the point or cell data in hand */
+} vtk_file;
+
+static size_t read_header_count(reader *in) { return to_count(in, parse_real(in, read_word_on_line(in)), 1); }
+
+/* The cursor must be on the array's header line. */
+static vtk_column locate_array(reader *in, number_type type, size_t tuples, size_t components) {
+  skip_to_data(in);
+  const char *first = in->at;
+  skip_numbers(in, type, to_count(in, (double)tuples * (double)components, 1));
+  return (vtk_column){.at = first, .end = in->at, .binary = in->binary, .type = type};
+}
+
+static vtk_column locate_typed_array(reader *in, size_t tuples, size_t components) {
+  return locate_array(in, parse_number_type(in, read_word_on_line(in)), tuples, components);
+}
+
+/* A block that ends in a blank line. */
+static void skip_metadata(reader *in) {
+  if (!word_is(peek_word(in), "METADATA")) return;
+  (void)read_word(in);
+  (void)read_line(in);
+  while (word_trim(read_line(in)).length) continue;
+}
+
+static void read_cell_list(reader *in, vtk_cells *cells) {
+  cells->count = read_header_count(in);
+  size_t size = read_header_count(in);
+  if (!word_is(peek_word(in), "OFFSETS")) {
+    cells->connectivity = locate_array(in, INT32, size, 1);
+    return;
+  }
+  (void)read_word(in);
+  cells->offsets = locate_typed_array(in, cells->count, 1);
+  skip_metadata(in);
+  expect_word(in, "CONNECTIVITY");
+  cells->connectivity = locate_typed_array(in, size, 1);
+  if (!cells->count) return;
+  cells->count--;
+  if (column_next(in, &cells->offsets) != 0) reader_fail(in, "the first offset must be 0; export the file again");
+}
+
+/* In binary, the top two bits of a string's first byte say how long its length is. */
+static void skip_strings(reader *in, size_t count) {
+  skip_to_data(in);
+  for (size_t i = 0; i < count && in->at < in->end; i++) {
+    if (!in->binary) {
+      (void)read_line(in);
+      continue;
+    }
+    unsigned char size = 8 >> ((unsigned char)*in->at >> 6);
+    double length = fmod(read_number(in, (number_type){'u', size}), ldexp(1, 8 * size - 2));
+    skip_numbers(in, (number_type){'u', 1}, to_count(in, length, 1));
+  }
+}
+
+static void offer_groups(vtk_file *file, word name, vtk_column values, size_t components) {
+  int rank = file->in_cell_data && components == 1 ? rank_group_property(name) : 0;
+  if (rank <= file->group_rank) return;
+  file->group_rank = rank;
+  file->groups = values;
+}
+
+static void read_field(vtk_file *file) {
+  reader *in = file->in;
+  (void)read_word_on_line(in);
+  for (size_t left = read_header_count(in); left && ok(in); left--) {
+    word name = read_word(in);
+    if (word_is(name, "NULL_ARRAY")) continue;
+    size_t components = read_header_count(in), tuples = read_header_count(in);
+    if (word_is(peek_word(in), "string"))
+      skip_strings(in, to_count(in, (double)components * (double)tuples, 1));
+    else
+      offer_groups(file, name, locate_typed_array(in, tuples, components), components);
+    skip_metadata(in);
+  }
+}
+
+static void read_scalars(vtk_file *file) {
+  reader *in = file->in;
+  word name = read_word_on_line(in);
+  number_type type = parse_number_type(in, read_word_on_line(in));
+  word count = read_word_on_line(in);
+  size_t components = count.length ? to_count(in, parse_real(in, count), 1) : 1;
+  if (word_is(peek_word(in), "LOOKUP_TABLE")) (void)read_word(in);
+  offer_groups(file, name, locate_array(in, type, file->tuples, components), components);
+}
+
+static void skip_attribute(vtk_file *file, word keyword) {
+  reader *in = file->in;
+  const number_type byte = {'u', 1};
+  (void)read_word_on_line(in);
+  size_t known = 0;
+  while (known < COUNT_OF(ATTRIBUTES) && !word_is(keyword, ATTRIBUTES[known].keyword)) known++;
+  if (known < COUNT_OF(ATTRIBUTES)) {
+    (void)locate_typed_array(in, file->tuples, ATTRIBUTES[known].components);
+  } else if (word_is(keyword, "TEXTURE_COORDINATES")) {
+    (void)locate_typed_array(in, file->tuples, read_header_count(in));
+  } else if (word_is(keyword, "COLOR_SCALARS")) {
+    (void)locate_array(in, byte, file->tuples, read_header_count(in));
+  } else if (word_is(keyword, "LOOKUP_TABLE")) {
+    (void)locate_array(in, byte, read_header_count(in), 4);
+  } else {
+    in->mark = keyword.text;
+    reader_fail_at(in, keyword, "a keyword such as CELLS or CELL_TYPES");
+  }
+}
+
+static void read_section(vtk_file *file, word keyword) {
+  reader *in = file->in;
+  size_t list = 0;
+  while (list < COUNT_OF(CELL_LISTS) && !word_is(keyword, CELL_LISTS[list].keyword)) list++;
+  if (list < COUNT_OF(CELL_LISTS)) {
+    file->lists[list].type = CELL_LISTS[list].type;
+    read_cell_list(in, &file->lists[list]);
+  } else if (word_is(keyword, "POINTS")) {
+    size_t count = read_header_count(in);
+    vtk_column points = locate_typed_array(in, count, 3);
+    add_vtk_points(in, &points, count);
+  } else if (word_is(keyword, "CELL_TYPES")) {
+    file->lists[0].types = locate_array(in, INT32, read_header_count(in), 1);
+  } else if (word_is(keyword, "CELL_DATA") || word_is(keyword, "POINT_DATA")) {
+    file->in_cell_data = word_is(keyword, "CELL_DATA");
+    file->tuples = (size_t)parse_integer(in, read_word_on_line(in));
+  } else if (word_is(keyword, "FIELD")) {
+    read_field(file);
+  } else if (word_is(keyword, "SCALARS")) {
+    read_scalars(file);
+  } else {
+    skip_attribute(file, keyword);
+  }
+  skip_metadata(in);
+}
+
+static void read_header(reader *in) {
+  (void)read_word(in);
+  (void)read_line(in);
+  word title = word_trim(read_line(in)), encoding = peek_word(in);
+  if (word_is(encoding, "DATASET"))
+    encoding = title;
+  else
+    (void)read_word(in);
+  if (!word_is(encoding, "ASCII") && !word_is(encoding, "BINARY")) reader_fail_at(in, encoding, "ASCII or BINARY");
+  expect_word(in, "DATASET");
+  word kind = read_word(in);
+  if (kind.length && !word_is(kind, "UNSTRUCTURED_GRID") && !word_is(kind, "POLYDATA"))
+    reader_fail(in, "only UNSTRUCTURED_GRID and POLYDATA are supported; extract the surface first, as ParaView can");
+  in->binary = word_is(encoding, "BINARY");
+  in->big_endian = true;
+}
+
+void read_vtk(reader *in) {
+  vtk_file file = {.in = in};
+  read_header(in);
+  for (word keyword = read_word(in); keyword.length; keyword = read_word(in)) read_section(&file, keyword);
+  bool has_cells = false;
+  for (size_t list = 0; list < COUNT_OF(CELL_LISTS); list++) has_cells |= file.lists[list].count > 0;
+  if (!has_cells) reader_fail_at(in, (word){in->end, 0}, "CELLS or POLYGONS");
+  if (file.lists[0].count && !file.lists[0].types.at) reader_fail_at(in, (word){in->end, 0}, "CELL_TYPES");
+  for (size_t list = 0; list < COUNT_OF(CELL_LISTS); list++) add_vtk_cells(in, &file.lists[list], &file.groups, 0);
+}
