@@ -15,15 +15,61 @@ openblas_rpath = openblas.get_variable(pkgconfig: 'libdir')
 subdir('mesh')
 core_libraries += mesh_libraries
 
+# No value here is meant to be infinite, so complex products need not handle that in a library call.
+core_arguments = cc.get_supported_arguments('-fcx-fortran-rules')
+
+# Sets kernel_objects.
+subdir('kernels')
+
 core_sources = files(
+  'base/context.c',
   'base/error.c',
+  'base/gauss.c',
+  'base/memory.c',
   'base/version.c',
+  'bem/apply.c',
+  'bem/boundary.c',
+  'bem/direct.c',
+  'bem/fast_sum.c',
+  'bem/field.c',
+  'bem/incident.c',
+  'bem/layout.c',
+  'bem/leaf_expansions.c',
+  'bem/model.c',
+  'bem/operator.c',
+  'bem/quadrature.c',
+  'fda/basis.c',
+  'fda/cones.c',
+  'fda/dense.c',
+  'fda/leaves.c',
+  'fda/lists.c',
+  'fda/offsets.c',
+  'fda/passes.c',
+  'fda/plan.c',
+  'fda/records.c',
+  'fda/remote.c',
+  'fda/samples.c',
+  'fda/schedule.c',
+  'fda/translations.c',
+  'fda/tree.c',
+  'kernels/dispatch.c',
+  'solve/audit.c',
+  'solve/gmres.c',
+  'solve/lu.c',
+  'solve/planning.c',
+  'solve/preconditioner.c',
+  'solve/solve_dense.c',
+  'solve/solve_fast.c',
+  'solve/solver.c',
+  'solve/vectors.c',
 )
 
 # The programs and tests link this archive; users of the library get the shared object.
 core_archive = static_library(
   'fdbem-core',
   core_sources + mesh_sources,
+  objects: kernel_objects,
+  c_args: core_arguments,
   include_directories: core_includes,
   dependencies: core_libraries,
   gnu_symbol_visibility: 'hidden',

@@ -1,0 +1,117 @@
+#include "bem/model.h"
+
+#include "base/vector3.h"
+
+/* The range of k times the diameter within which the octree's integers and the phases are safe. */
+static const double SMALLEST_SIZE = 1e-9, LARGEST_SIZE = 1e7;
+
+bool model_open(bem_model *model, fdbem_context *context, const fdbem_surface *surface, double wavenumber) {
+  const fdbem_mesh_info *info = fdbem_surface_get_info(surface);
+  const fdbem_surface_options *options = fdbem_surface_get_options(surface);
+  *model = (bem_model){
+      context, info, info->geometry.triangle_count, .image_count = 1, .images = {{0, 1}}, .wavenumber = wavenumber};
+  for (int axis = 0; axis < 3; axis++) model->origin[axis] = (info->bounds[0][axis] + info->bounds[1][axis]) / 2;
+  for (const fdbem_plane *plane = options->planes; plane < options->planes + options->plane_count; plane++) {
+    model->origin[plane->axis] = plane->offset;
+    for (int i = 0; i < model->image_count; i++)
+      model->images[model->image_count + i] =
+          (mirror_image){model->images[i].flips | 1U << plane->axis, model->images[i].sign * (plane->soft ? -1 : 1)};
+    model->image_count *= 2;
+  }
+  for (int axis = 0; axis < 3; axis++)
+    model->half_size[axis] =
+        fmax(info->bounds[1][axis] - model->origin[axis], model->origin[axis] - info->bounds[0][axis]);
+  model->sources = model->triangles * (size_t)model->image_count;
+  if (model->sources > INT32_MAX)
+    return context_fail(context, FDBEM_ERROR_LIMIT,
+                        "The mirrored model has %zu triangles, and the limit is %d. Use a coarser mesh.",
+                        model->sources, INT32_MAX);
+  double size = wavenumber * model_diameter(model);
+  if (!(size >= SMALLEST_SIZE && size <= LARGEST_SIZE))
+    return context_fail(context, FDBEM_ERROR_ARGUMENT,
+                        "The wavenumber %g rad/m times the model's size %g m must lie between %g and %g. Check the "
+                        "frequency and the units.",
+                        wavenumber, model_diameter(model), SMALLEST_SIZE, LARGEST_SIZE);
+  return true;
+}
+
+double model_diameter(const bem_model *model) { return 2 * norm3(model->half_size); }
+
+static void measure(panel *made) {
+  double first[3], second[3], square = 0;
+  subtract3(made->corners[1], made->corners[0], first);
+  subtract3(made->corners[2], made->corners[0], second);
+  cross3(first, second, made->normal);
+  made->area = norm3(made->normal) / 2;
+  double inverse = 0.5 / made->area;
+  for (int axis = 0; axis < 3; axis++) {
+    made->normal[axis] *= inverse;
+    made->centre[axis] = made->corners[0][axis] + (first[axis] + second[axis]) * (1.0 / 3);
+  }
+  for (int corner = 0; corner < 3; corner++) {
+    subtract3(made->corners[corner], made->centre, first);
+    square = dot3(first, first) > square ? dot3(first, first) : square;
+  }
+  made->radius = sqrt(square);
+}
+
+/* A bit for each mirror plane that the panel lies in. */
+static unsigned planes_holding(const bem_model *model, const panel *made) {
+  unsigned planes = 0;
+  for (int axis = 0; axis < 3; axis++)
+    if (fabs(made->centre[axis]) < 1e-8 * made->radius) planes |= 1U << axis;
+  return planes & model->images[model->image_count - 1].flips;
+}
+
+static void mirror(panel *made, unsigned flips) {
+  for (int axis = 0; axis < 3; axis++) {
+    if (!(flips >> axis & 1)) continue;
+    made->centre[axis] = -made->centre[axis];
+    made->normal[axis] = -made->normal[axis];
+    for (int corner = 0; corner < 3; corner++) made->corners[corner][axis] = -made->corners[corner][axis];
+  }
+  for (int axis = 0; __builtin_parity(flips) && axis < 3; axis++) {
+    double kept = made->corners[1][axis];
+    made->corners[1][axis] = made->corners[2][axis];
+    made->corners[2][axis] = kept;
+  }
+}
+
+void model_panel(const bem_model *model, size_t source, bem_density density, panel *made) {
+  const fdbem_geometry *geometry = &model->info->geometry;
+  const mirror_image *image = model->images;
+  for (; source >= model->triangles; source -= model->triangles) image++;
+  for (size_t corner = 0; corner < 3; corner++)
+    subtract3(geometry->vertices + 3 * (size_t)geometry->triangles[3 * source + corner], model->origin,
+              made->corners[corner]);
+  measure(made);
+  made->dipole = density.pressure ? image->sign * density.pressure[source] : 0;
+  made->monopole = density.flux ? -image->sign * density.flux[source] : 0;
+  if (model->image_count == 1) return;
+  /* A triangle in a rigid plane, such as a baffled piston, coincides with its image: the dipoles cancel and the
+   * monopoles add. Its image keeps its normal, so that both are read from the same side. */
+  unsigned within = planes_holding(model, made);
+  if (within) made->dipole = 0;
+  mirror(made, image->flips & ~within);
+}
+
+probe model_probe(const bem_model *model, bem_targets targets, size_t index) {
+  if (targets.points)
+    return (probe){.position = {targets.points[index][0], targets.points[index][1], targets.points[index][2]}};
+  panel own;
+  model_panel(model, index, (bem_density){0}, &own);
+  probe made;
+  for (int axis = 0; axis < 3; axis++) {
+    made.position[axis] = own.centre[axis];
+    made.slope[axis] = model->coupling * own.normal[axis];
+  }
+  return made;
+}
+
+bool model_check_values(const bem_model *model, const double complex *values, const char *what) {
+  for (size_t i = 0; values && i < model->triangles; i++)
+    if (!isfinite(creal(values[i])) || !isfinite(cimag(values[i])))
+      return context_fail(model->context, FDBEM_ERROR_ARGUMENT, "The %s on triangle %zu is not a finite number.", what,
+                          i);
+  return true;
+}

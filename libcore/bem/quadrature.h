@@ -1,0 +1,38 @@
+/* Rows of integrals over a set of panels, to a given accuracy: a Gauss rule where it is good enough, and integrals
+ * along the edges for the panels that are close to the probe or long against the wavelength. */
+#ifndef FDBEM_BEM_QUADRATURE_H
+#define FDBEM_BEM_QUADRATURE_H
+
+#include "bem/model.h"
+
+typedef struct {
+  const bem_model *model;
+  double accuracy;        /* relative */
+  triangle_rule rules[2]; /* the cheap one and the fine one */
+  line_rule edge_rules[3];
+} bem_quadrature;
+
+bem_quadrature quadrature_make(const bem_model *model, double accuracy);
+/* The largest k times radius of a panel on which the rule keeps the accuracy. */
+double quadrature_max_phase(const bem_quadrature *quadrature, const triangle_rule *rule);
+
+typedef struct {
+  const kernel_set *kernels;
+  edge_kernel *integrate_edges;
+  const line_rule *edge_rule;
+  const panel *panels;
+  size_t count, chunks;
+  loaded_panels loaded;
+  uint32_t *close;
+  double complex *close_entries;
+  void *row; /* [chunks * CHUNK], in the kernels' precision */
+} panel_set;
+
+/* The set lives in the work space. Single precision is relative to `origin`, which should be near the probes. */
+bool panel_set_open(panel_set *set, const bem_quadrature *quadrature, const kernel_set *kernels, const panel *panels,
+                    size_t count, const double origin[3], workspace *work);
+/* Fills `row` with each panel's potential at the probe. */
+void panel_set_integrate(const panel_set *set, const probe *at, void *row);
+double complex panel_set_sum(const panel_set *set, const probe *at);
+
+#endif

@@ -1,0 +1,112 @@
+#include "fda/dense.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { LAPACK_BLOCK = 48 };
+
+static bool succeeded(workspace *work, const char *routine, int info) {
+  return !info || context_fail(work->memory.context, FDBEM_ERROR_NUMERICAL,
+                               "LAPACK's %s failed with code %d on a translation matrix. Try another p or tolerance.",
+                               routine, info);
+}
+
+dense dense_new(workspace *work, int rows, int columns) {
+  dense matrix = {rows, columns, (int)round_up((size_t)rows, CHUNK), NULL};
+  /* OpenBLAS reads one element past the end of a strided vector, hence the spare column. */
+  size_t count = (size_t)matrix.stride * ((size_t)columns + 1);
+  if (!work->failed) matrix.data = workspace_new(work, double complex, count);
+  if (matrix.data) memset(matrix.data, 0, count * sizeof *matrix.data);
+  return matrix;
+}
+
+dense dense_product(workspace *work, CBLAS_TRANSPOSE form, dense left, dense right) {
+  const double complex one = 1, zero = 0;
+  dense product = dense_new(work, form == CblasNoTrans ? left.rows : left.columns, right.columns);
+  if (product.data)
+    cblas_zgemm(CblasColMajor, form, CblasNoTrans, product.rows, product.columns, right.rows, &one, left.data,
+                left.stride, right.data, right.stride, &zero, product.data, product.stride);
+  return product;
+}
+
+loaded_panels load_monopoles(workspace *work, const double (*points)[3], size_t count, double wavenumber) {
+  static const triangle_rule centroid = {.count = 1, .degree = 1, .weights = {1}};
+  loaded_panels loaded = {.count = count, .wavenumber = wavenumber, .rule = &centroid};
+  panel *panels = workspace_new(work, panel, count);
+  if (panels) loaded.data = workspace_new(work, double, round_up(count, CHUNK) * PANEL_REALS);
+  if (!loaded.data) return loaded;
+  for (size_t i = 0; i < count; i++)
+    panels[i] = (panel){.centre = {points[i][0], points[i][1], points[i][2]}, .area = 1, .monopole = 1};
+  work->memory.context->instructions->full->load_panels(&loaded, panels);
+  return loaded;
+}
+
+dense dense_green(workspace *work, const double (*points)[3], int count, const probe *probes, int probe_count,
+                  double wavenumber) {
+  loaded_panels loaded = work->failed ? (loaded_panels){0} : load_monopoles(work, points, (size_t)count, wavenumber);
+  dense matrix = dense_new(work, count, probe_count);
+  for (int j = 0; matrix.data && j < probe_count; j++)
+    work->memory.context->instructions->full->integrate(&loaded, &probes[j], dense_at(matrix, 0, j), NULL);
+  return matrix;
+}
+
+probe *plain_probes(workspace *work, const double (*points)[3], int count) {
+  probe *probes = workspace_new(work, probe, (size_t)count);
+  for (int i = 0; probes && i < count; i++) probes[i] = (probe){.position = {points[i][0], points[i][1], points[i][2]}};
+  return probes;
+}
+
+pivoted_qr dense_pivoted_qr(workspace *work, dense matrix, double cut) {
+  size_t columns = (size_t)matrix.columns;
+  pivoted_qr factors = {0, workspace_new(work, int, columns), workspace_new(work, double complex, columns)};
+  double *norms = workspace_new(work, double, 2 * columns);
+  dense space = dense_new(work, matrix.columns + 1, LAPACK_BLOCK);
+  if (!space.data || !factors.pivots) return factors;
+  memset(factors.pivots, 0, columns * sizeof *factors.pivots);
+  int info = LAPACKE_zgeqp3_work(LAPACK_COL_MAJOR, matrix.rows, matrix.columns, matrix.data, matrix.stride,
+                                 factors.pivots, factors.reflectors, space.data, space.rows * space.columns, norms);
+  if (!succeeded(work, "zgeqp3", info)) return factors;
+  for (size_t j = 0; j < columns; j++) factors.pivots[j]--;
+  while (factors.rank < matrix.rows && factors.rank < matrix.columns &&
+         cabs(*dense_at(matrix, factors.rank, factors.rank)) > cut * cabs(*matrix.data))
+    factors.rank++;
+  return factors;
+}
+
+bool dense_apply_q(workspace *work, dense matrix, pivoted_qr factors, dense block) {
+  dense space = dense_new(work, block.columns, 1);
+  return space.data && succeeded(work, "zunmqr",
+                                 LAPACKE_zunmqr_work(LAPACK_COL_MAJOR, 'L', 'N', block.rows, block.columns,
+                                                     factors.rank, matrix.data, matrix.stride, factors.reflectors,
+                                                     block.data, block.stride, space.data, block.columns));
+}
+
+/* The square factor L of matrix = L Q, which has the same left singular vectors. */
+static dense lower_factor(workspace *work, dense matrix) {
+  int size = matrix.rows;
+  dense copy = dense_new(work, size, matrix.columns), square = dense_new(work, size, size);
+  dense reflectors = dense_new(work, size, 1), space = dense_new(work, size, LAPACK_BLOCK);
+  if (!space.data) return space;
+  LAPACKE_zlacpy_work(LAPACK_COL_MAJOR, 'A', size, matrix.columns, matrix.data, matrix.stride, copy.data, copy.stride);
+  LAPACKE_zgelqf_work(LAPACK_COL_MAJOR, size, matrix.columns, copy.data, copy.stride, reflectors.data, space.data,
+                      size * LAPACK_BLOCK);
+  LAPACKE_zlacpy_work(LAPACK_COL_MAJOR, 'L', size, size, copy.data, copy.stride, square.data, square.stride);
+  return square;
+}
+
+singular_vectors dense_left_singular_vectors(workspace *work, dense matrix, double cut) {
+  int size = matrix.rows;
+  size_t n = (size_t)size;
+  singular_vectors found = {0, workspace_new(work, double, n), dense_new(work, size, size)};
+  double *reals = workspace_new(work, double, 5 * n * n + 7 * n);
+  int *integers = workspace_new(work, int, 8 * n);
+  dense square = lower_factor(work, matrix), right = dense_new(work, size, size);
+  dense space = dense_new(work, size, 2 * size + 2 * LAPACK_BLOCK);
+  if (!space.data || !found.values) return found;
+  int info = LAPACKE_zgesdd_work(LAPACK_COL_MAJOR, 'S', size, size, square.data, square.stride, found.values,
+                                 found.left.data, found.left.stride, right.data, right.stride, space.data,
+                                 size * space.columns, reals, integers);
+  if (!succeeded(work, "zgesdd", info)) return found;
+  while (found.rank < size && found.values[found.rank] > cut * found.values[0]) found.rank++;
+  return found;
+}

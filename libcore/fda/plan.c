@@ -1,0 +1,264 @@
+/* Fetches each level's bases, and then the translations between them. A translation's name in the cache carries the
+ * fingerprints of its two bases, because a basis that was made anew need not equal the one it replaces. */
+#include "fda/plan.h"
+
+#include "fda/translations.h"
+#include "fda/tune.h"
+
+#include <stdio.h>
+
+/* The cuts as fractions of a level's accuracy, found by measuring the error of the whole operator. */
+#define BASIS_CUT TUNE("BC", 0.3)
+#define M2L_CUT TUNE("MC", 0.3)
+static const double FINEST_ACCURACY = 2e-8;
+enum { FETCH_BATCH = 512 };
+
+typedef struct {
+  int depth;
+  bool vertical;
+  size_t number; /* the orbit, the M2M matrix or the M2L offset */
+} subject;
+
+typedef struct {
+  fda_plan *plan;
+  arena memory;
+  size_t count;
+  subject *subjects;
+  fda_request *requests;
+} order;
+
+int fdbem_default_p(double tolerance) {
+  double p = ceil(TUNE("P0", 1.5) - 1.8 * log10(tolerance));
+  return (int)fmax(FDBEM_MIN_P + 2, fmin(FDBEM_MAX_P, p));
+}
+
+static int scale_of(const fda_plan *plan, int depth) { return plan->lists->tree->levels[depth].scale; }
+
+static double level_accuracy(const fda_plan *plan, int depth) {
+  return ldexp(plan->accuracy.tolerance, -plan->levels[depth].tightening);
+}
+
+static int level_p(const fda_plan *plan, int depth) {
+  return plan->accuracy.p ? plan->accuracy.p : fdbem_default_p(level_accuracy(plan, depth));
+}
+
+static void start_plan(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
+                       const fda_accuracy *accuracy) {
+  *plan =
+      (fda_plan){.memory = {lists->memory.context, NULL}, .lists = lists, .kernels = kernels, .accuracy = *accuracy};
+  for (int depth = 0; depth < lists->tree->level_count; depth++) {
+    double magnification = fmax(1, accuracy->coupling / lists->tree->levels[depth].width);
+    double steps = fmin(accuracy->tightening + ceil(log2(magnification)), log2(accuracy->tolerance / FINEST_ACCURACY));
+    plan->levels[depth].tightening = (int)fmax(0, steps);
+  }
+}
+
+static void place_levels(fda_plan *plan) {
+  for (int depth = 0; depth < plan->lists->tree->level_count; depth++) {
+    for (int side = 0; side < 2; side++) {
+      plan->levels[depth].start[side] = plan->length[side];
+      plan->length[side] += plan->levels[depth].stride * plan->lists->levels[depth].slots[side].count;
+    }
+  }
+}
+
+static bool open_order(order *wanted, fda_plan *plan, size_t capacity) {
+  *wanted = (order){.plan = plan, .memory = {plan->memory.context, NULL}};
+  wanted->subjects = arena_new(&wanted->memory, subject, capacity);
+  wanted->requests = arena_new(&wanted->memory, fda_request, capacity);
+  return wanted->subjects && wanted->requests;
+}
+
+/* Returns the key, for the caller to name. */
+static fdbem_cache_key *add_subject(order *wanted, subject what) {
+  fda_request *request = &wanted->requests[wanted->count];
+  wanted->subjects[wanted->count++] = what;
+  *request = (fda_request){.key = {unit_wavenumber(scale_of(wanted->plan, what.depth)),
+                                   wanted->plan->accuracy.tolerance, level_p(wanted->plan, what.depth), ""}};
+  return &request->key;
+}
+
+static fda_record *make_basis(void *user, size_t index, arena *memory, workspace *work) {
+  const order *wanted = user;
+  const subject *what = &wanted->subjects[index];
+  return fda_basis_make(scale_of(wanted->plan, what->depth), (int)what->number, level_p(wanted->plan, what->depth),
+                        BASIS_CUT * level_accuracy(wanted->plan, what->depth), memory, work);
+}
+
+static bool order_bases(order *wanted, int depth) {
+  fda_plan *plan = wanted->plan;
+  const fda_slots *slots = plan->lists->levels[depth].slots;
+  if (!slots[OUTGOING].count && !slots[INCOMING].count) return true;
+  size_t orbits = (size_t)orbit_count(scale_of(plan, depth));
+  bool *ordered = arena_new(&wanted->memory, bool, orbits);
+  plan->levels[depth].bases = arena_new(&plan->memory, fda_basis, orbits);
+  if (!ordered || !plan->levels[depth].bases) return false;
+  for (int side = 0; side < 2; side++) {
+    for (size_t slot = 0; slot < slots[side].count; slot++) {
+      size_t orbit = slots[side].cones[slot] / ROTATIONS;
+      if (ordered[orbit]) continue;
+      ordered[orbit] = true;
+      fdbem_cache_key *key = add_subject(wanted, (subject){depth, false, orbit});
+      (void)snprintf(key->name, sizeof key->name, "basis %zu +%d", orbit, plan->levels[depth].tightening);
+    }
+  }
+  return true;
+}
+
+static bool fetch_bases(fda_plan *plan) {
+  order wanted;
+  bool good = open_order(&wanted, plan, MAX_LEVELS + 2 * (size_t)orbit_count(TOP_SCALE));
+  for (int depth = plan->lists->tree->level_count; good && depth-- > 0;) good = order_bases(&wanted, depth);
+  good = good && fda_records_fetch(&plan->memory, wanted.requests, wanted.count, make_basis, &wanted);
+  for (size_t i = 0; good && i < wanted.count; i++) {
+    fda_level_plan *level = &plan->levels[wanted.subjects[i].depth];
+    fda_basis basis = level->bases[wanted.subjects[i].number] = fda_basis_of(wanted.requests[i].record);
+    level->stride = max_size(level->stride, round_up((size_t)basis.rank, CHUNK));
+  }
+  arena_clear(&wanted.memory);
+  return good;
+}
+
+/* The bases that a translation leads from and to. */
+static void bases_of(const fda_plan *plan, const subject *what, const fda_basis *ends[2]) {
+  int scale = scale_of(plan, what->depth);
+  const fda_level_plan *level = &plan->levels[what->depth];
+  if (what->vertical) {
+    int cone = (int)(what->number / 8);
+    ends[0] = &level->bases[cone_of_children(scale + 1, cone) / ROTATIONS];
+    ends[1] = &level[-1].bases[cone / ROTATIONS];
+    return;
+  }
+  const int32_t *steps = plan->lists->levels[what->depth].offsets[what->number].steps;
+
+  int cone = cone_containing(scale, (const double[3]){steps[0], steps[1], steps[2]});
+  ends[0] = &level->bases[cone / ROTATIONS];
+  ends[1] = &level->bases[cone_opposite(scale, cone) / ROTATIONS];
+}
+
+static fda_record *make_translation(void *user, size_t index, arena *memory, workspace *work) {
+  const order *wanted = user;
+  const fda_plan *plan = wanted->plan;
+  const subject *what = &wanted->subjects[index];
+  const fda_basis *ends[2];
+  bases_of(plan, what, ends);
+  int scale = scale_of(plan, what->depth);
+  if (what->vertical) return fda_make_m2m(plan->kernels, scale, what->number, ends[0], ends[1], memory, work);
+  return fda_make_m2l(plan->kernels, scale, plan->lists->levels[what->depth].offsets[what->number], ends[0], ends[1],
+                      M2L_CUT * level_accuracy(plan, what->depth), memory, work);
+}
+
+/* Whether a translation is used forward (side 0) or as its transpose (side 1). */
+static bool is_used(const fda_level_lists *lists, const subject *what, int side) {
+  return what->vertical ? lists->vertical[side].used[what->number]
+                        : lists->across.used[2 * what->number + (size_t)side];
+}
+
+static void load_task(void *user, size_t index, workspace *work) {
+  (void)work;
+  const order *wanted = user;
+  fda_plan *plan = wanted->plan;
+  const subject *what = &wanted->subjects[index];
+  const fda_level_plan *level = &plan->levels[what->depth];
+  for (int side = 0; side < 2; side++) {
+    if (!is_used(&plan->lists->levels[what->depth], what, side)) continue;
+    factored_matrix *matrix =
+        what->vertical ? &level->vertical[side][what->number] : &level->across[2 * what->number + (size_t)side];
+    /* Local coefficients are in units of their cube's width, which halves on the way down. */
+    fda_load_translation(plan->kernels, wanted->requests[index].record, side, what->vertical && side ? 0.5 : 1,
+                         &plan->memory, matrix);
+  }
+}
+
+static bool deliver(order *wanted) {
+  arena records = {wanted->memory.context, NULL};
+  bool good = fda_records_fetch(&records, wanted->requests, wanted->count, make_translation, wanted) &&
+              parallel_for(records.context, wanted->count, load_task, wanted);
+  arena_clear(&records);
+  wanted->count = 0;
+  return good;
+}
+
+static bool order_translation(order *wanted, subject what) {
+  const fda_level_lists *lists = &wanted->plan->lists->levels[what.depth];
+  if (!is_used(lists, &what, 0) && !is_used(lists, &what, 1)) return true;
+  const fda_basis *ends[2];
+  bases_of(wanted->plan, &what, ends);
+  fdbem_cache_key *key = add_subject(wanted, what);
+  size_t used = (size_t)snprintf(key->name, sizeof key->name, "%08x %08x c%zu ", ends[0]->fingerprint,
+                                 ends[1]->fingerprint, wanted->plan->kernels->size);
+  if (what.vertical) {
+    (void)snprintf(key->name + used, sizeof key->name - used, "m2m %zu", what.number);
+  } else {
+    const int32_t *steps = lists->offsets[what.number].steps;
+    (void)snprintf(key->name + used, sizeof key->name - used, "m2l %d %d %d", steps[0], steps[1], steps[2]);
+  }
+  return wanted->count < FETCH_BATCH || deliver(wanted);
+}
+
+static bool fetch_translations(fda_plan *plan) {
+  order wanted;
+  int levels = plan->lists->tree->level_count;
+  bool good = open_order(&wanted, plan, FETCH_BATCH);
+  for (int depth = 0; good && depth < levels; depth++) {
+    const fda_level_lists *lists = &plan->lists->levels[depth];
+    fda_level_plan *level = &plan->levels[depth];
+    size_t vertical_count = lists->vertical[OUTGOING].matrix_count;
+    level->across = arena_new(&plan->memory, factored_matrix, lists->across.matrix_count);
+    for (int side = 0; side < 2; side++)
+      level->vertical[side] = arena_new(&plan->memory, factored_matrix, vertical_count);
+    plan->memory.context->progress.fraction = (double)depth / levels;
+    good = context_running(plan->memory.context);
+    for (size_t i = 0; good && i < vertical_count; i++) good = order_translation(&wanted, (subject){depth, true, i});
+    for (size_t i = 0; good && i < lists->across.matrix_count / 2; i++)
+      good = order_translation(&wanted, (subject){depth, false, i});
+  }
+  good = good && deliver(&wanted);
+  arena_clear(&wanted.memory);
+  return good;
+}
+
+bool fda_plan_build(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels, const fda_accuracy *accuracy) {
+  start_plan(plan, lists, kernels, accuracy);
+  if (!fetch_bases(plan)) return false;
+  place_levels(plan);
+  return fetch_translations(plan);
+}
+
+static size_t count_used(const fda_schedule *schedule) {
+  size_t count = 0;
+  for (size_t matrix = 0; matrix < schedule->matrix_count; matrix++) count += schedule->used[matrix];
+  return count;
+}
+
+size_t fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
+                        const fda_accuracy *accuracy) {
+  start_plan(plan, lists, kernels, accuracy);
+  double entries = 0;
+  for (int depth = 0; depth < lists->tree->level_count; depth++) {
+    const fda_level_lists *level = &lists->levels[depth];
+    double digits = -log10(level_accuracy(plan, depth)), rank = 7 * digits * digits, m2l_rank = 1.7 * digits * digits;
+    plan->levels[depth].stride = round_up((size_t)rank, CHUNK);
+    entries += (double)count_used(&level->across) * 2 * rank * m2l_rank;
+    for (int side = 0; side < 2; side++) entries += (double)count_used(&level->vertical[side]) * rank * rank;
+  }
+  place_levels(plan);
+  return (size_t)entries * kernels->size;
+}
+
+const fda_basis *fda_slot_basis(const fda_plan *plan, fda_side side, size_t level, size_t slot) {
+  return &plan->levels[level].bases[plan->lists->levels[level].slots[side].cones[slot] / ROTATIONS];
+}
+
+void fda_slot_check_points(const fda_plan *plan, fda_side side, const fda_leaf *leaf, size_t slot,
+                           double (*points)[3]) {
+  const fda_level *level = &plan->lists->tree->levels[leaf->level];
+  const fda_basis *basis = fda_slot_basis(plan, side, leaf->level, slot);
+  double centre[3];
+  fda_cube_centre(plan->lists->tree, leaf->level, leaf->cube, centre);
+  for (int i = 0; i < basis->count; i++) {
+    cone_to_world(level->scale, plan->lists->levels[leaf->level].slots[side].cones[slot], basis->check_points[i],
+                  points[i]);
+    for (int axis = 0; axis < 3; axis++) points[i][axis] = centre[axis] + level->width * points[i][axis];
+  }
+}

@@ -1,0 +1,63 @@
+/* The matrices of a fast summation at one accuracy, and the passes that apply them.
+ *
+ * Expansions live in two arrays, one for each side. Within one, a level has `count` runs, one for each vector of a
+ * block; a run has `stride` numbers for each slot. So the slots of a cube lie together. */
+#ifndef FDBEM_FDA_PLAN_H
+#define FDBEM_FDA_PLAN_H
+
+#include "fda/basis.h"
+#include "fda/lists.h"
+
+typedef struct {
+  double tolerance;
+  int p;           /* 0: from each level's accuracy */
+  int tightening;  /* every level is this many times twice as accurate as the tolerance asks */
+  double coupling; /* the probes' slope: cubes narrower than this magnify errors, and are made more accurate */
+} fda_accuracy;
+
+typedef struct {
+  int tightening;
+  size_t stride;
+  size_t start[2];  /* by side, for one vector */
+  fda_basis *bases; /* by orbit; those not in use have rank 0 */
+  factored_matrix *across, *vertical[2];
+} fda_level_plan;
+
+typedef struct {
+  arena memory;
+  const fda_lists *lists;
+  const kernel_set *kernels;
+  fda_accuracy accuracy;
+  size_t length[2]; /* by side, for one vector */
+  fda_level_plan levels[MAX_LEVELS];
+} fda_plan;
+
+/* Clear plan->memory afterwards, whatever the outcome. */
+bool fda_plan_build(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels, const fda_accuracy *accuracy);
+/* Fills in the strides and lengths from typical ranks, with no matrices, and returns the bytes these would take. */
+size_t fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
+                        const fda_accuracy *accuracy);
+
+typedef struct {
+  size_t count; /* vectors */
+  void *sides[2];
+} fda_expansions;
+
+bool fda_expansions_allocate(fda_expansions *expansions, const fda_plan *plan, size_t count, arena *memory);
+bool fda_expansions_clear(const fda_expansions *expansions, const fda_plan *plan);
+/* Given the leaves' own moments, completes the moments (M2M) and makes all local coefficients (M2L, L2L). */
+bool fda_translate(const fda_plan *plan, const fda_expansions *expansions);
+
+static inline void *fda_slot_data(const fda_plan *plan, const fda_expansions *expansions, fda_side side, size_t level,
+                                  size_t vector, size_t slot) {
+  const fda_level_plan *at = &plan->levels[level];
+  size_t slots = plan->lists->levels[level].slots[side].count;
+  return complex_at(plan->kernels, expansions->sides[side],
+                    at->start[side] * expansions->count + (vector * slots + slot) * at->stride);
+}
+
+/* The basis of a slot, and its check points in the world: points[basis->count]. */
+const fda_basis *fda_slot_basis(const fda_plan *plan, fda_side side, size_t level, size_t slot);
+void fda_slot_check_points(const fda_plan *plan, fda_side side, const fda_leaf *leaf, size_t slot, double (*points)[3]);
+
+#endif

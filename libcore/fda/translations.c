@@ -1,0 +1,126 @@
+/* A record's shape is rows, rank and columns. Its data is the left factor and then the transpose of the right one,
+ * both column-major and unpadded; with rank 0 it is the whole matrix. */
+#include "fda/translations.h"
+
+#include "fda/cones.h"
+#include "fda/tune.h"
+
+static void *write_matrix(const kernel_set *kernels, void *to, dense matrix) {
+  for (int j = 0; j < matrix.columns; j++, to = complex_at(kernels, to, (size_t)matrix.rows))
+    for (int i = 0; i < matrix.rows; i++) complex_put(kernels, to, (size_t)i, *dense_at(matrix, i, j));
+  return to;
+}
+
+static fda_record *whole_record(const kernel_set *kernels, dense matrix, arena *memory) {
+  size_t entries = (size_t)matrix.rows * (size_t)matrix.columns;
+  fda_record *record =
+      matrix.data ? fda_record_new(memory, entries * kernels->size, matrix.rows, 0, matrix.columns) : NULL;
+  if (record) write_matrix(kernels, record->data, matrix);
+  return record;
+}
+
+fda_record *fda_make_m2m(const kernel_set *kernels, int scale, size_t matrix, const fda_basis *child,
+                         const fda_basis *parent, arena *memory, workspace *work) {
+  probe *probes = plain_probes(work, child->equivalent_points, child->count);
+  if (!probes) return NULL;
+  for (int i = 0; i < child->count; i++) {
+    double point[3];
+    for (int axis = 0; axis < 3; axis++)
+      point[axis] = probes[i].position[axis] / 2 + (matrix >> axis & 1 ? 0.25 : -0.25);
+    /* A directional child shares its parent's frame, and any other has the world's. */
+    cone_to_local(is_directional(scale) ? -1 : scale + 1, (int)(matrix / 8), point, probes[i].position);
+  }
+  dense green =
+      dense_green(work, parent->check_points, parent->count, probes, child->count, unit_wavenumber(scale + 1));
+  dense potentials = dense_product(work, CblasNoTrans, green, child->to_strengths);
+  return whole_record(kernels, dense_product(work, CblasNoTrans, parent->to_moments, potentials), memory);
+}
+
+/* Between distant cubes the last moments carry next to nothing: leave their rows and columns out. */
+static dense trim(dense matrix, double cut) {
+  double allowed =
+      cut * LAPACKE_zlange_work(LAPACK_COL_MAJOR, 'F', matrix.rows, matrix.columns, matrix.data, matrix.stride, NULL);
+  for (double lost = 0; matrix.columns > 1; matrix.columns--) {
+    lost = hypot(lost, cblas_dznrm2(matrix.rows, dense_at(matrix, 0, matrix.columns - 1), 1));
+    if (lost > allowed) break;
+  }
+  for (double lost = 0; matrix.rows > 1; matrix.rows--) {
+    lost = hypot(lost, cblas_dznrm2(matrix.columns, dense_at(matrix, matrix.rows - 1, 0), matrix.stride));
+    if (lost > allowed) break;
+  }
+  return matrix;
+}
+
+/* A pivoted QR first, so that the SVD has only a few rows to work on. */
+static fda_record *factored_record(const kernel_set *kernels, dense matrix, double cut, arena *memory,
+                                   workspace *work) {
+  pivoted_qr factors = dense_pivoted_qr(work, matrix, cut / 8);
+  dense upper = dense_new(work, factors.rank, matrix.columns);
+  if (!factors.rank || !upper.data) return NULL;
+  for (int j = 0; j < matrix.columns; j++)
+    for (int i = 0; i <= j && i < factors.rank; i++) *dense_at(upper, i, factors.pivots[j]) = *dense_at(matrix, i, j);
+  singular_vectors svd = dense_left_singular_vectors(work, upper, cut);
+  int rank = svd.rank < MAX_RANK ? svd.rank : MAX_RANK;
+  dense left = dense_new(work, matrix.rows, rank);
+  if (!rank || !left.data) return NULL;
+  svd.left.columns = rank;
+  for (int j = 0; j < rank; j++) {
+    for (int i = 0; i < factors.rank; i++) {
+      *dense_at(left, i, j) = *dense_at(svd.left, i, j);
+      *dense_at(svd.left, i, j) = conj(*dense_at(left, i, j));
+    }
+  }
+  dense right = dense_product(work, CblasTrans, upper, svd.left);
+  if (!right.data || !dense_apply_q(work, matrix, factors, left)) return NULL;
+  size_t entries = (size_t)rank * ((size_t)left.rows + (size_t)right.rows);
+  fda_record *record = fda_record_new(memory, entries * kernels->size, left.rows, rank, right.rows);
+  if (record) write_matrix(kernels, write_matrix(kernels, record->data, left), right);
+  return record;
+}
+
+fda_record *fda_make_m2l(const kernel_set *kernels, int scale, fda_offset offset, const fda_basis *source,
+                         const fda_basis *target, double cut, arena *memory, workspace *work) {
+  probe *probes = plain_probes(work, target->equivalent_points, target->count);
+  if (!probes) return NULL;
+  for (int i = 0; i < target->count; i++) {
+    const double *point = target->equivalent_points[i];
+    const double turned[3] = {-point[1], -point[0], -point[2]};
+    for (int axis = 0; axis < 3; axis++)
+      probes[i].position[axis] = offset.steps[axis] + (is_directional(scale) ? turned : point)[axis];
+  }
+  dense green =
+      dense_green(work, source->equivalent_points, source->count, probes, target->count, unit_wavenumber(scale));
+  dense potentials = dense_product(work, CblasTrans, green, source->to_strengths);
+  dense matrix = dense_product(work, CblasTrans, target->to_strengths, potentials);
+  return matrix.data ? factored_record(kernels, trim(matrix, cut * TUNE("TR", 0.5)), cut, memory, work) : NULL;
+}
+
+/* Copies a column-major rows x columns array, or its transpose, into one whose height is rounded up. */
+static void *lay_out(const kernel_set *kernels, void *to, const void *from, size_t rows, size_t columns,
+                     bool transposed, double factor) {
+  size_t height = round_up(transposed ? columns : rows, ROW_STEP);
+  for (size_t j = 0; j < columns; j++)
+    for (size_t i = 0; i < rows; i++)
+      complex_put(kernels, to, transposed ? j + i * height : i + j * height,
+                  factor * complex_get(kernels, from, i + j * rows));
+  return complex_at(kernels, to, height * (transposed ? rows : columns));
+}
+
+bool fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed, double factor,
+                          arena *memory, factored_matrix *matrix) {
+  size_t sizes[2] = {record->shape[0], record->shape[2]}, rank = record->shape[1];
+  size_t rows = sizes[transposed], columns = sizes[!transposed], height = round_up(rows, ROW_STEP);
+  void *data = arena_allocate(memory, rank ? height * rank + round_up(rank, ROW_STEP) * columns : height * columns,
+                              kernels->size);
+  if (!data) return false;
+  *matrix = (factored_matrix){height, rank, columns, data, NULL};
+  if (!rank) {
+    lay_out(kernels, data, record->data, sizes[0], sizes[1], transposed, factor);
+    return true;
+  }
+  const void *factors[2] = {record->data, complex_at(kernels, record->data, sizes[0] * rank)};
+  void *right = lay_out(kernels, data, factors[transposed], rows, rank, false, factor);
+  lay_out(kernels, right, factors[!transposed], columns, rank, true, 1);
+  matrix->right = right;
+  return true;
+}

@@ -1,0 +1,127 @@
+/* The inner loops. Each is written once, on vector types, and compiled for every instruction set in single and double
+ * precision. A `void *` here is an array of complex numbers in the precision of the set, unless said otherwise. */
+#ifndef FDBEM_KERNELS_H
+#define FDBEM_KERNELS_H
+
+#include "base/gauss.h"
+
+#include <complex.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+  CHUNK = 16,      /* rows and panels come in whole chunks, padded with zeros */
+  ROW_STEP = 8,    /* a matrix's height is a multiple of this */
+  MAX_RANK = 256,  /* of a factored matrix */
+  PANEL_REALS = 18 /* numbers in a loaded panel */
+};
+
+/* A flat triangle with constant strengths. Its potential is dipole * D + monopole * S. */
+typedef struct {
+  double corners[3][3], centre[3], normal[3];
+  double area, radius; /* the radius reaches from the centre to the farthest corner */
+  double complex dipole, monopole;
+} panel;
+
+/* Reads a potential u as u + i du/dslope at a position: the slope is the normal times the size of the coupling. */
+typedef struct {
+  double position[3], slope[3];
+} probe;
+
+/* left * right, or `left` alone when rank is 0. Column-major; right's height is the rank rounded up to ROW_STEP. */
+typedef struct {
+  size_t height, rank, width;
+  const void *left, *right;
+} factored_matrix;
+
+typedef struct {
+  uint32_t from, to;
+} slot_pair;
+
+/* A chunk of a row in 16-bit integers with a shared scale: good to 1.5e-5 of the chunk's largest entry. */
+typedef struct {
+  float scale;
+  int16_t parts[2 * CHUNK];
+} packed_chunk;
+
+/* `count` rows of `chunks` chunks each, one after another. */
+typedef struct {
+  void *data;
+  size_t count, chunks;
+  bool packed;
+} row_block;
+
+/* Panels in the layout of the vector loops, relative to an origin so that single precision holds them. */
+typedef struct {
+  void *data; /* reals: [chunks][PANEL_REALS][CHUNK] */
+  size_t count;
+  double origin[3];
+  double wavenumber;
+  const triangle_rule *rule;
+  double reach;      /* the rule fails for a probe within this many radii of a panel's centre... */
+  double max_radius; /* ...and for every probe on a panel larger than this */
+} loaded_panels;
+
+typedef struct {
+  size_t size; /* of one complex number */
+
+  /* out[c] = matrix * in[c] for `count` columns. The entries of an input column lie `step` apart, and the columns
+   * start `in_stride` and `out_stride` apart. */
+  void (*multiply)(const factored_matrix *matrix, const void *in, size_t step, size_t in_stride, void *out,
+                   size_t out_stride, size_t count);
+  /* out[pair.to] += matrix * in[pair.from] for each pair; no two pairs have the same `to`. */
+  void (*translate)(const factored_matrix *matrix, const slot_pair *pairs, size_t count, const void *in,
+                    size_t in_stride, void *out, size_t out_stride);
+
+  void (*store_row)(const row_block *block, size_t row, const void *entries);
+  void (*add_row_products)(const row_block *block, const void *x, void *y); /* y += B x */
+  void (*add_scaled_rows)(const row_block *block, const void *x, void *y);  /* y += B^T x */
+
+  void (*load_panels)(const loaded_panels *loaded, const panel *panels);
+  /* Fills a row with each panel's potential at the probe. Lists the panels on which the rule fails, whose entries
+   * are to be replaced, and returns their number. */
+  size_t (*integrate)(const loaded_panels *loaded, const probe *at, void *row, uint32_t *close);
+  /* The panels' far-field amplitude along a unit vector, with phases from their origin. */
+  double complex (*radiate)(const loaded_panels *loaded, const double direction[3]);
+  /* R exp(-ikR) sum_j strengths[j] exp(ikr_j) / r_j, seen from R times a unit vector; 1 / R may be 0.
+   * Reals: points[chunks][3][CHUNK] and strengths[chunks][2][CHUNK]. */
+  double complex (*sum_remote)(const void *points, const void *strengths, size_t chunks, double wavenumber,
+                               const double direction[3], double inverse_distance);
+} kernel_set;
+
+/* entries[i] = the potential of panels[chosen[i]] at the probe, by integrals along the edges, which hold at any
+ * distance. On a panel itself, it is the limit from the side of the normal. */
+typedef void edge_kernel(const panel *panels, const uint32_t *chosen, size_t count, const probe *at, double wavenumber,
+                         const line_rule *rule, double complex *entries);
+
+typedef struct {
+  const char *name;
+  const kernel_set *single, *full;
+  edge_kernel *integrate_edges;
+} instruction_set;
+
+/* The named set, or the best one for NULL or "". NULL if this processor cannot run it. */
+const instruction_set *instruction_set_find(const char *name);
+
+static inline size_t row_bytes(const kernel_set *kernels, size_t chunks, bool packed) {
+  return chunks * (packed ? sizeof(packed_chunk) : CHUNK * kernels->size);
+}
+
+static inline void *complex_at(const kernel_set *kernels, const void *array, size_t index) {
+  return (char *)array + index * kernels->size;
+}
+
+static inline double complex complex_get(const kernel_set *kernels, const void *array, size_t index) {
+  if (kernels->size == sizeof(double complex)) return ((const double complex *)array)[index];
+  return ((const float complex *)array)[index];
+}
+
+static inline void complex_put(const kernel_set *kernels, void *array, size_t index, double complex value) {
+  if (kernels->size == sizeof(double complex))
+    ((double complex *)array)[index] = value;
+  else
+    ((float complex *)array)[index] = (float complex)value;
+}
+
+#endif

@@ -1,0 +1,147 @@
+/* The Green's function and its derivatives, summed over Gauss points of many panels at once.
+ *
+ * With d = x - y, r = |d|, g = exp(ikr) / (4 pi r), f = 1/r - ik, a = d.n / r and b = d.slope / r:
+ *   (1 + i d/dslope) G      = g (1 - i f b)
+ *   (1 + i d/dslope) dG/dn  = g (f (a + i (n.slope - 3ab) / r) + i k^2 ab) */
+#include "kernels/variant.h"
+
+/* Where each number of a panel lies in its chunk. */
+enum { CENTRE = 0, EDGE_U = 3, EDGE_V = 6, NORMAL = 9, DIPOLE = 12, MONOPOLE = 14, REACH_SQUARED = 16, AREA = 17 };
+
+INLINE real *first_field(const loaded_panels *loaded, size_t index) {
+  return (real *)loaded->data + index / CHUNK * (PANEL_REALS * CHUNK) + index % CHUNK;
+}
+
+INLINE vec field(const real *fields, size_t which) { return load(fields + which * CHUNK); }
+
+INLINE void field3(const real *fields, size_t which, vec out[3]) {
+  UNROLLED for (size_t axis = 0; axis < 3; axis++) out[axis] = field(fields, which + axis);
+}
+
+void KERNEL(load_panels)(const loaded_panels *loaded, const panel *panels) {
+  for (size_t index = 0; index < loaded->count || index % CHUNK; index++) {
+    /* The padding repeats the last panel with no area. */
+    bool padding = index >= loaded->count;
+    const panel *from = &panels[padding ? loaded->count - 1 : index];
+    real(*to)[CHUNK] = (real(*)[CHUNK])first_field(loaded, index);
+    UNROLLED for (int axis = 0; axis < 3; axis++) {
+      to[CENTRE + axis][0] = (real)(from->centre[axis] - loaded->origin[axis]);
+      to[EDGE_U + axis][0] = (real)(from->corners[1][axis] - from->corners[0][axis]);
+      to[EDGE_V + axis][0] = (real)(from->corners[2][axis] - from->corners[0][axis]);
+      to[NORMAL + axis][0] = (real)from->normal[axis];
+    }
+    to[DIPOLE][0] = (real)creal(from->dipole);
+    to[DIPOLE + 1][0] = (real)cimag(from->dipole);
+    to[MONOPOLE][0] = (real)creal(from->monopole);
+    to[MONOPOLE + 1][0] = (real)cimag(from->monopole);
+    double reach = from->radius > loaded->max_radius ? INFINITY : loaded->reach * from->radius;
+    to[REACH_SQUARED][0] = padding ? 0 : (real)(reach * reach);
+    to[AREA][0] = padding ? 0 : (real)(from->area / (4 * M_PI));
+  }
+}
+
+typedef struct {
+  vec re, im;
+} vec_complex;
+
+/* sum += strength * value, with the strength in a panel's fields. */
+INLINE void add_weighted(vec_complex *sum, const real *fields, size_t strength, vec_complex value) {
+  vec re = field(fields, strength), im = field(fields, strength + 1);
+  sum->re += re * value.re - im * value.im;
+  sum->im += re * value.im + im * value.re;
+}
+
+INLINE vec_complex integrate_vector(const real *fields, const triangle_rule *rule, const vec offset[3],
+                                    const vec slope[3], real k) {
+  vec edge_u[3], edge_v[3], normal[3];
+  field3(fields, EDGE_U, edge_u);
+  field3(fields, EDGE_V, edge_v);
+  field3(fields, NORMAL, normal);
+  vec height = dot(offset, normal), tilt = dot(slope, normal);
+  vec_complex dipole = {0}, monopole = {0}, sum = {0};
+  for (int point = 0; point < rule->count; point++) {
+    real u = (real)rule->u[point], v = (real)rule->v[point];
+    vec d[3], cosine, sine;
+    UNROLLED for (int axis = 0; axis < 3; axis++) d[axis] = offset[axis] - u * edge_u[axis] - v * edge_v[axis];
+    vec square = dot(d, d), inverse = inverse_root(square);
+    cos_sin_pi(square * (k * (real)M_1_PI) * inverse, &cosine, &sine);
+    vec weight = (real)rule->weights[point] * inverse, g_re = weight * cosine, g_im = weight * sine;
+    vec a = height * inverse, b = dot(d, slope) * inverse, ab = a * b, t = (tilt - 3 * ab) * inverse;
+    vec dipole_re = inverse * a + k * t, dipole_im = inverse * t + k * (k * ab - a);
+    vec monopole_re = 1 - k * b, monopole_im = -inverse * b;
+    dipole.re = dipole.re + g_re * dipole_re - g_im * dipole_im;
+    dipole.im = dipole.im + g_re * dipole_im + g_im * dipole_re;
+    monopole.re = monopole.re + g_re * monopole_re - g_im * monopole_im;
+    monopole.im = monopole.im + g_re * monopole_im + g_im * monopole_re;
+  }
+  add_weighted(&sum, fields, DIPOLE, dipole);
+  add_weighted(&sum, fields, MONOPOLE, monopole);
+  return (vec_complex){sum.re * field(fields, AREA), sum.im * field(fields, AREA)};
+}
+
+size_t KERNEL(integrate)(const loaded_panels *loaded, const probe *at, void *row, uint32_t *close) {
+  vec position[3], slope[3];
+  for (int axis = 0; axis < 3; axis++) {
+    position[axis] = splat((real)(at->position[axis] - loaded->origin[axis]));
+    slope[axis] = splat((real)at->slope[axis]);
+  }
+  size_t found = 0, count = loaded->count;
+  for (size_t first = 0; first < count; first += LANES) {
+    const real *fields = first_field(loaded, first);
+    vec offset[3];
+    UNROLLED for (size_t axis = 0; axis < 3; axis++) offset[axis] = position[axis] - field(fields, CENTRE + axis);
+    for (unsigned bits = lanes_below(dot(offset, offset), field(fields, REACH_SQUARED)); bits; bits &= bits - 1)
+      close[found++] = (uint32_t)(first + (size_t)__builtin_ctz(bits));
+    vec_complex entries = integrate_vector(fields, loaded->rule, offset, slope, (real)loaded->wavenumber);
+    store_complex((real *)row + 2 * first, entries.re, entries.im);
+  }
+  if (count % CHUNK) memset((real *)row + 2 * count, 0, 2 * (CHUNK - count % CHUNK) * sizeof(real));
+  return found;
+}
+
+double complex KERNEL(radiate)(const loaded_panels *loaded, const double direction[3]) {
+  const triangle_rule *rule = loaded->rule;
+  vec wave[3];
+  for (int axis = 0; axis < 3; axis++) wave[axis] = splat((real)(-loaded->wavenumber * M_1_PI * direction[axis]));
+  vec_complex sum = {0};
+  for (size_t first = 0; first < loaded->count; first += LANES) {
+    const real *fields = first_field(loaded, first);
+    vec centre[3], edge_u[3], edge_v[3], normal[3];
+    field3(fields, CENTRE, centre);
+    field3(fields, EDGE_U, edge_u);
+    field3(fields, EDGE_V, edge_v);
+    field3(fields, NORMAL, normal);
+    vec phase = dot(wave, centre), phase_u = dot(wave, edge_u), phase_v = dot(wave, edge_v);
+    vec_complex mean = {0};
+    for (int point = 0; point < rule->count; point++) {
+      vec cosine, sine;
+      cos_sin_pi(phase + (real)rule->u[point] * phase_u + (real)rule->v[point] * phase_v, &cosine, &sine);
+      mean.re += (real)rule->weights[point] * cosine;
+      mean.im += (real)rule->weights[point] * sine;
+    }
+    vec area = field(fields, AREA), flux = (real)M_PI * dot(wave, normal) * area;
+    add_weighted(&sum, fields, MONOPOLE, (vec_complex){area * mean.re, area * mean.im});
+    add_weighted(&sum, fields, DIPOLE, (vec_complex){-flux * mean.im, flux * mean.re});
+  }
+  return sum_lanes(sum.re, sum.im);
+}
+
+double complex KERNEL(sum_remote)(const void *points, const void *strengths, size_t chunks, double wavenumber,
+                                  const double direction[3], double inverse_distance) {
+  real inverse = (real)inverse_distance;
+  vec twice_toward[3];
+  for (int axis = 0; axis < 3; axis++) twice_toward[axis] = splat((real)(2 * direction[axis]));
+  vec_complex sum = {0};
+  for (size_t first = 0; first < chunks * CHUNK; first += LANES) {
+    size_t chunk = first / CHUNK, lane = first % CHUNK;
+    vec y[3], cosine, sine;
+    field3((const real *)points + chunk * 3 * CHUNK + lane, 0, y);
+    /* r - R = (r^2 - R^2) / (r + R), which does not cancel however large R is. */
+    vec excess = inverse * dot(y, y) - dot(y, twice_toward), ratio_squared = 1 + inverse * excess;
+    vec decay = inverse_root(ratio_squared);
+    cos_sin_pi((real)(wavenumber * M_1_PI) * excess / (1 + ratio_squared * decay), &cosine, &sine);
+    add_weighted(&sum, (const real *)strengths + chunk * 2 * CHUNK + lane, 0,
+                 (vec_complex){decay * cosine, decay * sine});
+  }
+  return sum_lanes(sum.re, sum.im);
+}

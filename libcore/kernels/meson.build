@@ -1,0 +1,30 @@
+instruction_sets = {'portable': []}
+if host_machine.cpu_family() == 'x86_64'
+  instruction_sets += {
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512dq', '-mavx512bw', '-mavx512vl', '-mfma'],
+  }
+endif
+
+kernel_objects = []
+foreach name, flags : instruction_sets
+  foreach precision : ['double', 'single']
+    sources = files('layers.c', 'products.c', 'rows.c', 'variant.c')
+    if precision == 'double'
+      sources += files('edges.c')
+    endif
+    variant = static_library(
+      'kernels-@0@-@1@'.format(name, precision),
+      sources,
+      c_args: core_arguments + flags + [
+        '-ffp-contract=fast',
+        '-DKERNEL_SUFFIX=@0@_@1@'.format(name, precision),
+        '-DKERNEL_DOUBLE=@0@'.format((precision == 'double').to_int()),
+      ],
+      include_directories: core_includes,
+      gnu_symbol_visibility: 'hidden',
+      pic: true,
+    )
+    kernel_objects += variant.extract_all_objects(recursive: false)
+  endforeach
+endforeach

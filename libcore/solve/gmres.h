@@ -1,0 +1,37 @@
+/* GMRES, preconditioned from the right, on several right-hand sides in step. Each has a Krylov space of its own, and
+ * the operator is applied to all of them at once. */
+#ifndef FDBEM_SOLVE_GMRES_H
+#define FDBEM_SOLVE_GMRES_H
+
+#include "solve/vectors.h"
+
+enum { GMRES_MAX_RUNS = 4 };
+
+typedef bool linear_map(void *user, void *const *in, void *const *out, size_t count);
+
+typedef struct {
+  vector_space space;
+  linear_map *apply, *precondition; /* the second may be NULL */
+  void *user;
+  double tolerance;
+  int max_iterations, restart;
+  int patience; /* a cycle ends early when a run seems to need more than this many further iterations; 0: never */
+} gmres_system;
+
+/* The right-hand side has norm one. */
+typedef struct {
+  void *solution;
+  void *residual; /* b - A x; a cycle destroys it */
+  double norm;    /* of the residual */
+  int iterations;
+  double *history; /* [max_iterations] */
+} gmres_run;
+
+static inline bool gmres_is_done(const gmres_system *system, const gmres_run *run) {
+  return !(run->norm > system->tolerance) || run->iterations >= system->max_iterations;
+}
+
+/* Improves each solution until its run is done, or for `restart` iterations. */
+bool gmres_cycle(const gmres_system *system, gmres_run *const *runs, size_t count);
+
+#endif

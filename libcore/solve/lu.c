@@ -1,0 +1,96 @@
+/* LAPACK's LU cannot be interrupted, so its steps are taken here, a block of columns at a time. */
+#include "solve/lu.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <math.h>
+
+enum { ROWS_PER_TASK = 32, PANELS_PER_SET = 512, BLOCK = 128 };
+
+static double complex *entry(const dense_system *system, size_t row, size_t column) {
+  return system->factors + column * (size_t)system->size + row;
+}
+
+static void assemble_task(void *user, size_t task, workspace *work) {
+  const dense_system *system = user;
+  const bem_model *model = system->boundary->model;
+  size_t first_row = task * ROWS_PER_TASK, end_row = min_size(model->triangles, first_row + ROWS_PER_TASK);
+  for (size_t first = 0; first < model->sources && context_poll(model->context); first += PANELS_PER_SET) {
+    size_t count = min_size(PANELS_PER_SET, model->sources - first);
+    panel *panels = workspace_new(work, panel, count);
+    if (!panels) return;
+    for (size_t j = 0; j < count; j++) model_panel(model, first + j, system->boundary->column, &panels[j]);
+    panel_set set;
+    if (!panel_set_open(&set, &system->quadrature, model->context->instructions->full, panels, count, panels->centre,
+                        work))
+      return;
+    for (size_t row = first_row; row < end_row; row++) {
+      probe at = model_probe(model, model_centres(model), row);
+      panel_set_integrate(&set, &at, set.row);
+      for (size_t j = 0, triangle = first % model->triangles; j < count; j++, triangle++) {
+        if (triangle == model->triangles) triangle = 0;
+        *entry(system, triangle, row) += ((double complex *)set.row)[j];
+      }
+    }
+    workspace_reset(work);
+  }
+  for (size_t row = first_row; row < end_row; row++)
+    *entry(system, row, row) -= boundary_trace(model, system->boundary->column, row);
+}
+
+typedef struct {
+  const dense_system *system;
+  size_t first, width; /* the block of columns that was just factored */
+} lu_step;
+
+static void update_task(void *user, size_t block, workspace *work) {
+  (void)work;
+  const lu_step *step = user;
+  const dense_system *system = step->system;
+  const double complex one = 1, minus_one = -1;
+  size_t column = block * BLOCK, first = step->first, below = first + step->width;
+  int size = system->size, width = (int)step->width, columns = (int)min_size(BLOCK, (size_t)size - column);
+  if (column == first) return;
+  LAPACKE_zlaswp_work(LAPACK_COL_MAJOR, columns, entry(system, 0, column), size, (int)first + 1, (int)below,
+                      system->pivots, 1);
+  if (column < first) return;
+  cblas_ztrsm(CblasColMajor, CblasLeft, CblasLower, CblasNoTrans, CblasUnit, width, columns, &one,
+              entry(system, first, first), size, entry(system, first, column), size);
+  cblas_zgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, size - (int)below, columns, width, &minus_one,
+              entry(system, below, first), size, entry(system, first, column), size, &one, entry(system, below, column),
+              size);
+}
+
+static bool factor(dense_system *system) {
+  fdbem_context *context = system->memory.context;
+  size_t size = (size_t)system->size;
+  for (size_t first = 0; first < size; first += BLOCK) {
+    lu_step step = {system, first, min_size(BLOCK, size - first)};
+    if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, (int)(size - first), (int)step.width, entry(system, first, first),
+                            system->size, system->pivots + first))
+      return context_fail(
+          context, FDBEM_ERROR_NUMERICAL,
+          "The matrix is singular. Look for triangles that overlap, or move the frequency off a resonance.");
+    for (size_t i = first; i < first + step.width; i++) system->pivots[i] += (int)first;
+    context->progress.fraction = 1 - pow(1 - (double)first / (double)size, 3);
+    if (!parallel_for_lapack(context, divide_up(size, BLOCK), update_task, &step)) return false;
+  }
+  return true;
+}
+
+bool dense_system_open(dense_system *system, const bem_boundary *boundary, double tolerance) {
+  const bem_model *model = boundary->model;
+  *system = (dense_system){{model->context, NULL}, boundary, quadrature_make(model, fmin(tolerance / 100, 1e-6)),
+                           (int)model->triangles,  NULL,     NULL};
+  system->factors = arena_new(&system->memory, double complex, (model->triangles + 1) * model->triangles);
+  system->pivots = arena_new(&system->memory, int, model->triangles);
+  context_phase(model->context, "near_field");
+  context_span(model->context, 0, 1);
+  return parallel_for(model->context, divide_up(model->triangles, ROWS_PER_TASK), assemble_task, system) &&
+         context_phase(model->context, "factorisation") && factor(system);
+}
+
+void dense_system_solve(const dense_system *system, double complex *sides, size_t count) {
+  LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', system->size, (int)count, system->factors, system->size, system->pivots,
+                      sides, system->size);
+}
