@@ -110,7 +110,8 @@ json_t *numbers_to_json(const double *values, size_t count) {
 static size_t shorten(const char *from, char **to) {
   size_t length = strspn(from, "0123456789.eE+-"), shorter = length;
   char buffer[NUMBER_TEXT_SIZE];
-  if (length >= DIGITS && memchr(from, '.', length)) shorter = (size_t)(number_format(strtod(from, NULL), buffer) - buffer);
+  if (length >= DIGITS && memchr(from, '.', length))
+    shorter = (size_t)(number_format(strtod(from, NULL), buffer) - buffer);
   memmove(*to, shorter < length ? buffer : from, shorter < length ? shorter : length);
   *to += shorter < length ? shorter : length;
   return length;

@@ -30,8 +30,10 @@ void suggest_units(const job_request *job, double elements, double least, double
     double ratio = unit->metres / job->unit->metres;
     if (ratio >= 1 || elements / ratio < least) continue;
     if (first)
-      text_append(text, capacity, " Read in %s, the model is %.4g m across. If the file is in %s, set \"units\": \"%s\" "
-                  "in \"mesh\", which makes it %.4g m.", job->unit->name, size, unit->name, unit->name, size * ratio);
+      text_append(text, capacity,
+                  " Read in %s, the model is %.4g m across. If the file is in %s, set \"units\": \"%s\" "
+                  "in \"mesh\", which makes it %.4g m.",
+                  job->unit->name, size, unit->name, unit->name, size * ratio);
     else
       text_append(text, capacity, " \"%s\" would fit too (%.4g m).", unit->name, size * ratio);
     first = false;
@@ -47,10 +49,11 @@ static double round_down(double value) {
 static bool warn_of_long_edges(job_model *model, double wavenumber, double frequency, api_problem *problem) {
   double longest = fdbem_surface_get_info(model->surface)->longest_edge, wavelength = 2 * M_PI / wavenumber;
   return longest * FEWEST <= wavelength ||
-         add_warning(model_warnings(model), problem, "long_edges",
-                     "The mesh is fine enough on average, but its longest edge, %.4g m, is %.2g wavelengths at %.7g Hz. "
-                     "Add \"refine\": {\"elements_per_wavelength\": 6} to \"mesh\" to split such edges.",
-                     longest, longest / wavelength, frequency);
+         add_warning(
+             model_warnings(model), problem, "long_edges",
+             "The mesh is fine enough on average, but its longest edge, %.4g m, is %.2g wavelengths at %.7g Hz. "
+             "Add \"refine\": {\"elements_per_wavelength\": 6} to \"mesh\" to split such edges.",
+             longest, longest / wavelength, frequency);
 }
 
 bool model_check_resolution(job_model *model, api_problem *problem) {
@@ -61,14 +64,16 @@ bool model_check_resolution(job_model *model, api_problem *problem) {
   double elements = model_elements_per_wavelength(model, wavenumber) * (1 + 1e-12), size = 0;
   if (elements >= ADVISED) return warn_of_long_edges(model, wavenumber, frequency, problem);
   char detail[1024] = "";
-  text_append(detail, sizeof detail,
-              "At %.7g Hz the mesh has only %.3g elements per wavelength, and %s. The highest frequency that it supports "
-              "is %.7g Hz (wavenumber %.4g).",
-              frequency, elements < 1 ? elements : floor(elements * 100) / 100,
-              elements < FEWEST ? "below 2 the result would mean nothing" : "below 6 the result loses accuracy",
-              round_down(frequency * elements / ADVISED), round_down(wavenumber * elements / ADVISED));
+  text_append(
+      detail, sizeof detail,
+      "At %.7g Hz the mesh has only %.3g elements per wavelength, and %s. The highest frequency that it supports "
+      "is %.7g Hz (wavenumber %.4g).",
+      frequency, elements < 1 ? elements : floor(elements * 100) / 100,
+      elements < FEWEST ? "below 2 the result would mean nothing" : "below 6 the result loses accuracy",
+      round_down(frequency * elements / ADVISED), round_down(wavenumber * elements / ADVISED));
   for (int axis = 0; axis < 3; axis++) size = fmax(size, info->bounds[1][axis] - info->bounds[0][axis]);
-  if (elements < FEWEST && job->origin != MESH_SPHERE) suggest_units(job, elements, FEWEST, size, detail, sizeof detail);
+  if (elements < FEWEST && job->origin != MESH_SPHERE)
+    suggest_units(job, elements, FEWEST, size, detail, sizeof detail);
   text_append(detail, sizeof detail,
               " To go higher, use a finer mesh or add \"refine\": {\"elements_per_wavelength\": 6} to \"mesh\".");
   if (elements < FEWEST) return problem_set(problem, PROBLEM_WRONG, job->frequency_pointer, "%s", detail);
@@ -136,7 +141,7 @@ static bool check_point_sources(job_model *model, api_problem *problem) {
   return good;
 }
 
-bool model_check_sources(job_model *model, api_problem *problem) {
+bool model_warn_of_sources(job_model *model, api_problem *problem) {
   if (model->job->monostatic.count && model->job->surface.plane_count)
     return add_warning(model_warnings(model), problem, "monostatic_with_symmetry",
                        "The symmetry planes reflect each wave, so this is the target strength beside a ground or a "

@@ -146,10 +146,11 @@ static bool warn_of_entry(const job_model *model, const boundary_entry *entry, c
     return add_warning(warnings, problem, "unused_boundary",
                        "The entry %s holds on no triangle. Later entries win, so put the general ones first.", pointer);
   return !is_active(entry) ||
-         add_warning(warnings, problem, "active_impedance",
-                     "The entry %s has a negative real part, so it gives energy to the sound. An absorber's is positive "
-                     "in either time convention.",
-                     pointer);
+         add_warning(
+             warnings, problem, "active_impedance",
+             "The entry %s has a negative real part, so it gives energy to the sound. An absorber's is positive "
+             "in either time convention.",
+             pointer);
 }
 
 /* `excitation` is NULL for the job's own list, which also gets a row for the triangles that stay rigid. */
@@ -172,7 +173,8 @@ static bool list_conditions(job_model *model, const boundary_list *list, const b
     listed = !json_array_append_new(rows, row) && warn_of_entry(model, entry, pointer, counts[i + 1], problem);
   }
   if (listed && !excitation && counts[0])
-    listed = !json_array_append_new(rows, json_pack("{s:s, s:I}", "condition", "rigid", "triangles", (json_int_t)*counts));
+    listed =
+        !json_array_append_new(rows, json_pack("{s:s, s:I}", "condition", "rigid", "triangles", (json_int_t)*counts));
   free(counts);
   return listed || problem_no_memory(problem);
 }

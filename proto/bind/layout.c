@@ -15,7 +15,8 @@ bool model_find_patches(job_model *model, const fdbem_mesh_info *mesh, api_probl
   const fdbem_geometry *file = &mesh->geometry, *surface = model_geometry(model);
   model->file_triangles = model->patch_count = mesh->file_triangles;
   if (!has_entries(model->job)) return true;
-  for (size_t t = 0; surface->parents && t < surface->triangle_count; t++) model->patch_count += surface->parents[t] < 0;
+  for (size_t t = 0; surface->parents && t < surface->triangle_count; t++)
+    model->patch_count += surface->parents[t] < 0;
   int32_t *groups = model->patch_groups = malloc(model->patch_count * sizeof *groups);
   if (!groups) return problem_no_memory(problem);
   for (size_t patch = 0; patch < model->patch_count; patch++) groups[patch] = PATCH_DROPPED;
@@ -59,7 +60,9 @@ static void select_group(placement *work, int32_t group) {
 }
 
 static const char *group_name(const json_t *group) { return json_string_value(json_object_get(group, "name")); }
-static int32_t group_number(const json_t *group) { return (int32_t)json_integer_value(json_object_get(group, "number")); }
+static int32_t group_number(const json_t *group) {
+  return (int32_t)json_integer_value(json_object_get(group, "number"));
+}
 
 static bool refuse_group(const placement *work, const char *wanted) {
   enum { MOST_LISTED = 12 };

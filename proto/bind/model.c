@@ -18,7 +18,7 @@ static bool start_summary(job_model *model, api_problem *problem) {
   // clang-format off
   model->summary = json_pack("{s:I, s:I, s:f, s:[], s:o, s:o}",
       "triangles", (json_int_t)info->geometry.triangle_count,
-      "cases", (json_int_t)(job->frequency_count * job->excitation_count),
+      "cases", (json_int_t)job->frequency_count * (json_int_t)job->excitation_count,
       "elements_per_wavelength", model_elements_per_wavelength(model, job->wavenumbers[job_find_highest(job)]),
       "conditions",
       "repairs", notes_to_json(info->repairs, info->repair_count),
@@ -37,7 +37,7 @@ job_model *model_create(job_request *job, const fdbem_mesh *mesh, api_problem *p
   model->job = job;
   if (model_build_surface(model, mesh, problem) && start_summary(model, problem) &&
       layout_create(model, &job->boundary, &model->layout, problem) && model_check_resolution(model, problem) &&
-      model_check_conditions(model, problem) && model_check_sources(model, problem))
+      model_check_conditions(model, problem) && model_warn_of_sources(model, problem))
     return model;
   model_destroy(model);
   return NULL;

@@ -81,7 +81,7 @@ double model_elements_per_wavelength(const job_model *model, double wavenumber);
 /* Appends to `text` which other units would give at least `least` elements per wavelength. */
 void suggest_units(const job_request *job, double elements, double least, double size, char *text, size_t capacity);
 bool model_check_resolution(job_model *model, api_problem *problem);
-bool model_check_sources(job_model *model, api_problem *problem);
+bool model_warn_of_sources(job_model *model, api_problem *problem);
 /* Appends {"code", "detail"}. */
 bool add_warning(json_t *warnings, api_problem *problem, const char *code, const char *format, ...)
     __attribute__((format(printf, 4, 5)));

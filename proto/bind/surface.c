@@ -55,7 +55,8 @@ static bool prepare(job_model *model, const fdbem_mesh *mesh, api_problem *probl
   fdbem_error error;
   if (job->refine > 0 && !check_refinement(job, info, problem)) return false;
   if (fdbem_surface_create(mesh, &job->surface, &model->surface, &error) != FDBEM_OK) {
-    problem_from_error(problem, &error, error.status == FDBEM_ERROR_LIMIT && job->refine > 0 ? "/mesh/refine" : "/mesh");
+    problem_from_error(problem, &error,
+                       error.status == FDBEM_ERROR_LIMIT && job->refine > 0 ? "/mesh/refine" : "/mesh");
     return false;
   }
   model->groups = groups_to_json(info);

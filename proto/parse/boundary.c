@@ -53,8 +53,9 @@ static bool read_condition(job_request *job, const job_node *node, boundary_entr
   int drive = -1, other = -1;
   if (!node_one_of(node, drives, &drive) || !node_one_of(node, exclusive, &other)) return false;
   if (drive < 0 && other < 0)
-    return node_fail(node, "sets no condition. Give \"velocity\", \"normal_derivative\", \"pressure\", \"impedance\" or "
-                           "\"admittance\"; \"velocity\": 0 is rigid.");
+    return node_fail(node,
+                     "sets no condition. Give \"velocity\", \"normal_derivative\", \"pressure\", \"impedance\" or "
+                     "\"admittance\"; \"velocity\": 0 is rigid.");
   entry->kind = (drive_kind)(drive + 1);
   entry->is_admittance = other == 1;
   if (drive >= 0) {

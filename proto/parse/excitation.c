@@ -1,4 +1,5 @@
-/* What makes the sound: `boundary`, `sources`, `excitations` and `monostatic`, all turned into a list of excitations. */
+/* What makes the sound: `boundary`, `sources`, `excitations` and `monostatic`, all turned into a list of excitations.
+ */
 #include "proto/parse/sections.h"
 
 enum { MAX_SOURCES = 100000 };
@@ -14,7 +15,8 @@ static bool read_source(job_request *job, const job_node *node, job_source *sour
   job_node stray = node_member(node, is_point ? "direction" : "position");
   if (stray.json) return node_fail(&stray, "does not fit this type of source, which takes \"%s\".", vector.key);
   if (!is_point && job->surface.domain == FDBEM_INTERIOR)
-    return node_fail(&type, "is a plane wave, which cannot enter an interior domain. Use a point source or a velocity.");
+    return node_fail(&type,
+                     "is a plane wave, which cannot enter an interior domain. Use a point source or a velocity.");
   job_node amplitude = node_default(node, "amplitude", json_integer(1));
   return (is_point ? node_vector(&vector, source->vector) : node_direction(&vector, source->vector)) &&
          parse_value(job, &amplitude, false, &source->amplitude);
@@ -62,7 +64,8 @@ static bool allocate_excitations(job_request *job, const job_node *node, size_t 
 static bool read_excitation(job_request *job, const job_node *node, job_excitation *excitation) {
   job_node name = node_member(node, "name"), sources = node_member(node, "sources");
   job_node boundary = node_member(node, "boundary");
-  return node_object(node, WORDS("name", "sources", "boundary")) && (!name.json || node_name(&name, &excitation->name)) &&
+  return node_object(node, WORDS("name", "sources", "boundary")) &&
+         (!name.json || node_name(&name, &excitation->name)) &&
          (!sources.json || read_sources(job, &sources, &excitation->sources)) &&
          (!boundary.json || parse_boundary(job, &boundary, &excitation->changes));
 }
@@ -98,7 +101,8 @@ static bool read_monostatic(job_request *job, const job_node *node, const source
   *one = 1;
   for (size_t i = 0; i < job->monostatic.count; i++) {
     const double *to_sonar = job->monostatic.vectors + 3 * i;
-    waves[i] = (job_source){FDBEM_PLANE_WAVE, {-to_sonar[0], -to_sonar[1], -to_sonar[2]}, {VALUE_CONSTANT, 1, one, NULL}};
+    waves[i] =
+        (job_source){FDBEM_PLANE_WAVE, {-to_sonar[0], -to_sonar[1], -to_sonar[2]}, {VALUE_CONSTANT, 1, one, NULL}};
     job->excitations[i].sources = (source_list){.count = 1, .items = &waves[i]};
   }
   return true;
@@ -113,7 +117,8 @@ bool parse_excitations(job_request *job, const job_node *root) {
   if (!parse_boundary(job, &boundary, &job->boundary) || !read_sources(job, &sources, &shared) ||
       !node_one_of(root, WORDS("excitations", "monostatic"), &key))
     return false;
-  if (key >= 0) return key == 0 ? read_excitation_list(job, &list, &shared) : read_monostatic(job, &monostatic, &shared);
+  if (key >= 0)
+    return key == 0 ? read_excitation_list(job, &list, &shared) : read_monostatic(job, &monostatic, &shared);
   if (!allocate_excitations(job, root, 1)) return false;
   job->excitations[0].sources = shared;
   return sources_sound(&shared) || boundary_drives(&job->boundary) || refuse_silence(&sources);

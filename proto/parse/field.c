@@ -27,14 +27,16 @@ static bool read_grid_axis(const job_node *axis, const job_node *count, bool is_
 
 static bool read_grid(job_request *job, const job_node *node) {
   int key = -1;
-  if (!node_object(node, WORDS("origin", "axes", "counts", "steps")) || !node_one_of(node, WORDS("axes", "steps"), &key))
+  if (!node_object(node, WORDS("origin", "axes", "counts", "steps")) ||
+      !node_one_of(node, WORDS("axes", "steps"), &key))
     return false;
   job_node origin = node_member(node, "origin"), counts = node_member(node, "counts");
   job_node axes = node_member(node, key == 1 ? "steps" : "axes");
   size_t dimensions = json_array_size(axes.json);
   job->grid = (field_grid){.counts = {1, 1, 1}};
   if (!node_vector(&origin, job->grid.origin)) return false;
-  if (dimensions < 1 || dimensions > 3) return node_expected(&axes, "one to three vectors, as in [[2, 0, 0], [0, 2, 0]]");
+  if (dimensions < 1 || dimensions > 3)
+    return node_expected(&axes, "one to three vectors, as in [[2, 0, 0], [0, 2, 0]]");
   if (json_array_size(counts.json) != dimensions) return node_expected(&counts, "a list with a count for each axis");
   for (size_t i = 0; i < dimensions; i++) {
     job_node axis = node_item(&axes, i), count = node_item(&counts, i);

@@ -10,7 +10,8 @@ struct job_block {
 };
 
 job_limits job_default_limits(void) {
-  return (job_limits){.max_triangles = 40000000, .max_cases = 100000, .max_points = 20000000, .max_directions = 1000000};
+  return (job_limits){
+      .max_triangles = 40000000, .max_cases = 100000, .max_points = 20000000, .max_directions = 1000000};
 }
 
 void *job_allocate(job_request *job, size_t count, size_t size, api_problem *problem) {
@@ -45,7 +46,8 @@ static bool read_frequencies(job_request *job, const job_node *root) {
   double *derived = job_allocate(job, given.count, sizeof *derived, root->problem);
   if (!derived) return false;
   for (size_t i = 0; i < given.count; i++)
-    derived[i] = key == 1 ? given.numbers[i] * job->sound_speed / (2 * M_PI) : 2 * M_PI * given.numbers[i] / job->sound_speed;
+    derived[i] =
+        key == 1 ? given.numbers[i] * job->sound_speed / (2 * M_PI) : 2 * M_PI * given.numbers[i] / job->sound_speed;
   job->frequency_count = given.count;
   job->frequencies = key == 1 ? derived : given.numbers;
   job->wavenumbers = key == 1 ? given.numbers : derived;
@@ -77,7 +79,8 @@ static bool read_accuracy(fdbem_problem *solver, const job_node *node) {
   job_node p = node_default(node, "p", json_integer(usual_p));
   job_node most = node_default(node, "max_iterations", json_integer(solver->max_iterations));
   int64_t points = 0, iterations = 0;
-  if (!node_integer(&p, FDBEM_MIN_P, FDBEM_MAX_P, &points) || !node_integer(&most, 1, 100000, &iterations)) return false;
+  if (!node_integer(&p, FDBEM_MIN_P, FDBEM_MAX_P, &points) || !node_integer(&most, 1, 100000, &iterations))
+    return false;
   solver->p = points == usual_p ? 0 : (int)points; /* so that a job means the same once its defaults are filled in */
   solver->max_iterations = (int)iterations;
   return true;

@@ -66,7 +66,8 @@ static bool read_inline(job_request *job, const job_node *mesh) {
   job_node vertices = node_member(mesh, "vertices"), triangles = node_member(mesh, "triangles");
   job_node groups = node_member(mesh, "groups");
   job->origin = MESH_INLINE;
-  return read_vertices(job, &vertices) && read_triangles(job, &triangles) && (!groups.json || read_groups(job, &groups));
+  return read_vertices(job, &vertices) && read_triangles(job, &triangles) &&
+         (!groups.json || read_groups(job, &groups));
 }
 
 static bool check_companions(const job_node *mesh) {
@@ -113,8 +114,8 @@ static bool read_options(job_request *job, const job_node *mesh) {
 
 bool parse_mesh(job_request *job, const job_node *root, bool mesh_attached) {
   job_node mesh = node_default(root, "mesh", json_object());
-  return node_object(&mesh, WORDS("id", "shape", "radius", "level", "vertices", "triangles", "groups", "units", "refine",
-                                  "fill_holes")) &&
+  return node_object(&mesh, WORDS("id", "shape", "radius", "level", "vertices", "triangles", "groups", "units",
+                                  "refine", "fill_holes")) &&
          read_origin(job, &mesh, mesh_attached) && read_options(job, &mesh);
 }
 

@@ -141,7 +141,8 @@ static const char *find_nearest(const char *word, const char *const *words) {
 
 static void list_words(const char *const *words, const char *conjunction, char *text, size_t size) {
   text[0] = '\0';
-  for (int i = 0; words[i]; i++) text_append(text, size, "%s\"%s\"", !i ? "" : words[i + 1] ? ", " : conjunction, words[i]);
+  for (int i = 0; words[i]; i++)
+    text_append(text, size, "%s\"%s\"", !i ? "" : words[i + 1] ? ", " : conjunction, words[i]);
 }
 
 bool node_object(const job_node *node, const char *const *known_keys) {
@@ -191,8 +192,8 @@ bool node_list(const job_node *node, const char *items, size_t *count) {
 
 bool node_within_limit(const job_node *node, double count, size_t limit, const char *items) {
   if (count <= (double)limit) return true;
-  node_format(node, PROBLEM_OVER_LIMIT, "asks for %.15g %s, and the limit is %zu. Ask for fewer in one job.", count, items,
-              limit);
+  node_format(node, PROBLEM_OVER_LIMIT, "asks for %.15g %s, and the limit is %zu. Ask for fewer in one job.", count,
+              items, limit);
   return false;
 }
 
@@ -230,7 +231,8 @@ bool node_integer(const job_node *node, int64_t lowest, int64_t highest, int64_t
   if (highest > INT32_MAX)
     text_append(expectation, sizeof expectation, "a whole number, %lld or more", (long long)lowest);
   else
-    text_append(expectation, sizeof expectation, "a whole number from %lld to %lld", (long long)lowest, (long long)highest);
+    text_append(expectation, sizeof expectation, "a whole number from %lld to %lld", (long long)lowest,
+                (long long)highest);
   return node_expected(node, expectation);
 }
 

@@ -22,8 +22,8 @@ typedef struct {
   size_t index_count;
   uint32_t *indices; /* triangles in file order; or NULL */
   drive_kind kind;
-  job_value drive;     /* goes to the right-hand side */
-  job_value lining;    /* goes to the operator: an impedance or an admittance */
+  job_value drive;  /* goes to the right-hand side */
+  job_value lining; /* goes to the operator: an impedance or an admittance */
   bool is_admittance;
 } boundary_entry;
 

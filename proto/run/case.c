@@ -12,6 +12,10 @@ static bool add_keys(job_case *item, json_t *keys, api_problem *problem) {
   return !json_object_update_new(item->summary, keys) || problem_no_memory(problem);
 }
 
+json_t *case_complex_to_json(const job_case *item, fdbem_complex value) {
+  return numbers_to_json((double[]){creal(value), item->model->job->conjugate ? -cimag(value) : cimag(value)}, 2);
+}
+
 static bool add_sonar(job_case *item, api_problem *problem) {
   const direction_list *sonar = &item->model->job->monostatic;
   double angle = sonar->angles ? sonar->angles[item->excitation] : NAN;
@@ -67,11 +71,10 @@ static bool add_warnings(job_case *item, const fdbem_report *report, api_problem
 
 bool case_add_report(job_case *item, const fdbem_report *report, api_problem *problem) {
   bool dense = report->method == FDBEM_METHOD_DENSE;
-  double coupling[] = {creal(report->coupling), (item->model->job->conjugate ? -1 : 1) * cimag(report->coupling)};
   // clang-format off
   json_t *keys = json_pack("{s:s, s:o, s:o, s:s, s:b, s:b, s:b, s:i, s:o, s:o, s:o, s:o, s:{s:o, s:o, s:o}, s:{s:I, s:I}}",
       "method", dense ? "dense" : "directional",
-      "coupling", numbers_to_json(coupling, 2),
+      "coupling", case_complex_to_json(item, report->coupling),
       "p", dense ? json_null() : json_integer(report->p),
       "precision", report->double_precision ? "double" : "single",
       "preconditioned", report->preconditioned,

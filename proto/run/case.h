@@ -20,6 +20,8 @@ static inline size_t case_index(const job_case *item) {
 
 /* ---- case.c ---- */
 
+/* [re, im] in the job's time convention. */
+json_t *case_complex_to_json(const job_case *item, fdbem_complex value);
 /* Call case_finish afterwards, on failure too. */
 bool case_start(job_case *item, const job_model *model, size_t frequency, size_t excitation, api_problem *problem);
 bool case_add_report(job_case *item, const fdbem_report *report, api_problem *problem);
@@ -32,14 +34,16 @@ void case_finish(job_case *item);
 
 /* ---- outputs.c ---- */
 
-/* The field, the far field and the figures that follow from a solution. `points` are the job's, with a grid's laid out. */
+/* The field, the far field and the figures that follow from a solution. `points` are the job's, with a grid's laid out.
+ */
 fdbem_status case_evaluate(job_case *item, fdbem_context *context, const double *points, fdbem_error *error);
 
 /* ---- power.c ---- */
 
 typedef struct {
-  double watts;      /* through the whole mirrored surface, into the fluid */
-  double efficiency; /* NaN when an incident wave is present, or nothing moves */
+  double watts;                  /* through the whole mirrored surface, into the fluid */
+  double efficiency;             /* NaN when an incident wave is present, or nothing moves */
+  fdbem_complex volume_velocity; /* of the surface as modelled */
 } radiation;
 
 fdbem_status radiation_find(const job_request *job, fdbem_context *context, const fdbem_field *field, radiation *found,

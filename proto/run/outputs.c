@@ -53,13 +53,15 @@ static fdbem_status find_target_strength(job_case *item, fdbem_context *context,
   fdbem_complex echo = 0;
   fdbem_status status = fdbem_field_get_far(context, field, to_sonar, 1, &echo, error);
   if (status != FDBEM_OK) return status;
-  json_t *pair = numbers_to_json((double[]){creal(echo), (item->model->job->conjugate ? -1 : 1) * cimag(echo)}, 2);
-  if (json_object_set_new(item->summary, "backscatter", pair)) return no_memory(error);
+  if (json_object_set_new(item->summary, "backscatter", case_complex_to_json(item, echo))) return no_memory(error);
   return add_number(item, "target_strength", 20 * log10(cabs(echo)), error);
 }
 
 static fdbem_status add_figures(job_case *item, const radiation *power, fdbem_error *error) {
   int planes = item->model->job->surface.plane_count;
+  if (!item->source_count &&
+      json_object_set_new(item->summary, "volume_velocity", case_complex_to_json(item, power->volume_velocity)))
+    return no_memory(error);
   fdbem_status status = add_number(item, "radiated_power", power->watts, error);
   if (status == FDBEM_OK && planes)
     status = add_number(item, "radiated_power_unmirrored", ldexp(power->watts, -planes), error);

@@ -1,10 +1,11 @@
 /* Radiated power, the time average of p v over the surface, with v = q / (i omega rho).
  *
  * On a body that is small against the wavelength, p is nearly in quadrature with v, and the mesh's error in p swamps
- * the part that carries power. There the same power is taken from the far field, |f|^2 / (2 rho c) over all directions. */
+ * the part that carries power. There the same power is taken from the far field, |f|^2 / (2 rho c) over all directions.
+ */
 #include "proto/run/case.h"
 
-#include "base/error.h"
+#include "base/gauss.h"
 #include "base/vector3.h"
 
 #include <complex.h>
@@ -19,7 +20,8 @@ static double area_of(const fdbem_geometry *geometry, size_t triangle) {
   const uint32_t *corners = geometry->triangles + 3 * triangle;
   const double *origin = geometry->vertices + 3 * (size_t)corners[0];
   double sides[2][3], normal[3];
-  for (int side = 0; side < 2; side++) subtract3(geometry->vertices + 3 * (size_t)corners[side + 1], origin, sides[side]);
+  for (int side = 0; side < 2; side++)
+    subtract3(geometry->vertices + 3 * (size_t)corners[side + 1], origin, sides[side]);
   cross3(sides[0], sides[1], normal);
   return norm3(normal) / 2;
 }
@@ -33,31 +35,15 @@ static double mirrored_radius(const job_request *job, const fdbem_mesh_info *inf
   return norm3(half);
 }
 
-/* Node `index` of the Gauss-Legendre rule of `count` points, by Newton's method. */
-static double gauss_node(int count, int index, double *weight) {
-  double x = cos(M_PI * (index + 0.75) / (count + 0.5)), slope = 1;
-  for (int step = 0; step < 6; step++) {
-    double before = 1, value = x;
-    for (int n = 2; n <= count; n++) {
-      double next = ((2 * n - 1) * x * value - (n - 1) * before) / n;
-      before = value;
-      value = next;
-    }
-    slope = count * (x * value - before) / (x * x - 1);
-    x -= value / slope;
-  }
-  *weight = 2 / ((1 - x * x) * slope * slope);
-  return x;
-}
-
 /* The integral of |f|^2 over all directions. */
 static fdbem_status integrate_far_field(fdbem_context *context, const fdbem_field *field, int rings, double *integral,
                                         fdbem_error *error) {
-  double directions[2 * RINGS * RINGS][3], weights[RINGS] = {0};
+  double directions[2 * RINGS * RINGS][3];
+  line_rule rule = line_rule_make(rings);
   fdbem_complex amplitudes[2 * RINGS * RINGS];
   int around = 2 * rings;
   for (int ring = 0; ring < rings; ring++) {
-    double z = gauss_node(rings, ring, &weights[ring]), radius = sqrt(1 - z * z);
+    double z = 2 * rule.nodes[ring] - 1, radius = sqrt(1 - z * z);
     for (int i = 0; i < around; i++) {
       double *direction = directions[ring * around + i];
       direction[0] = radius * cos(2 * M_PI * i / around);
@@ -65,10 +51,10 @@ static fdbem_status integrate_far_field(fdbem_context *context, const fdbem_fiel
       direction[2] = z;
     }
   }
-  fdbem_status status = fdbem_field_get_far(context, field, directions[0], (size_t)(rings * around), amplitudes, error);
+  fdbem_status status = fdbem_field_get_far(context, field, directions[0], (size_t)rings * around, amplitudes, error);
   *integral = 0;
   for (int i = 0; status == FDBEM_OK && i < rings * around; i++)
-    *integral += 2 * M_PI / around * weights[i / around] * squared(amplitudes[i]);
+    *integral += 4 * M_PI / around * rule.weights[i / around] * squared(amplitudes[i]);
   return status;
 }
 
@@ -77,14 +63,16 @@ fdbem_status radiation_find(const job_request *job, fdbem_context *context, cons
   const fdbem_mesh_info *info = fdbem_surface_get_info(field->surface);
   double rho_c = job->density * job->sound_speed, omega_rho = field->wavenumber * rho_c;
   double images = 1 << job->surface.plane_count, flux = 0, motion = 0;
+  fdbem_complex outflow = 0;
   for (size_t t = 0; t < info->geometry.triangle_count; t++) {
     fdbem_complex p = field->pressure[t], q = field->normal_derivative[t];
     if (q == 0) continue;
     double area = area_of(&info->geometry, t);
     flux += area * (creal(p) * cimag(q) - cimag(p) * creal(q));
     motion += area * squared(q);
+    outflow += area * q;
   }
-  *found = (radiation){images * flux / (2 * omega_rho), NAN};
+  *found = (radiation){images * flux / (2 * omega_rho), NAN, -I * outflow / omega_rho};
   if (field->source_count || !(motion > 0)) return FDBEM_OK;
   double size = field->wavenumber * mirrored_radius(job, info), integral = 0;
   if (job->surface.domain == FDBEM_EXTERIOR && size <= SMALL_BODY) {

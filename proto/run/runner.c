@@ -71,7 +71,8 @@ static bool lay_out_grid(job_run *run) {
   const job_request *job = run->model->job;
   if (job->points || !job->point_count || run->grid_points) return true;
   run->grid_points = malloc(3 * job->point_count * sizeof *run->grid_points);
-  for (size_t i = 0; run->grid_points && i < job->point_count; i++) grid_get_point(&job->grid, i, run->grid_points + 3 * i);
+  for (size_t i = 0; run->grid_points && i < job->point_count; i++)
+    grid_get_point(&job->grid, i, run->grid_points + 3 * i);
   return go_on(run, run->grid_points || problem_no_memory(run->problem));
 }
 
@@ -118,7 +119,8 @@ static bool deliver(job_run *run, job_case *item, fdbem_error failure, size_t co
   double start = usage_get_seconds();
   if (failure.status == FDBEM_OK) {
     if (!lay_out_grid(run)) return false;
-    failure.status = case_evaluate(item, run->context, run->grid_points ? run->grid_points : run->model->job->points, &failure);
+    failure.status =
+        case_evaluate(item, run->context, run->grid_points ? run->grid_points : run->model->job->points, &failure);
   }
   if (failure.status == FDBEM_ERROR_CANCELLED) return stop(run, RUNNER_CANCELLED);
   if ((failure.status != FDBEM_OK && !case_add_error(item, &failure, run->problem)) ||
@@ -172,7 +174,8 @@ static bool solve_block(job_run *run, size_t first, size_t count, fdbem_error fa
 static bool solve_frequency(job_run *run) {
   fdbem_problem problem;
   fdbem_error failure = {0};
-  if (!announce(run, 0) || !go_on(run, model_set_problem(run->model, run->frequency, &run->arrays, &problem, run->problem)))
+  if (!announce(run, 0) ||
+      !go_on(run, model_set_problem(run->model, run->frequency, &run->arrays, &problem, run->problem)))
     return false;
   problem.excitations = run->pending_count;
   failure.status = fdbem_solver_create(run->context, run->model->surface, &problem, &run->solver, &failure);

@@ -19,7 +19,8 @@ static bool restore_surface(job_model *model, const record *file, api_problem *p
   size_t vertex_count = record_get_size(file, "vertices") / (3 * sizeof(double));
   size_t triangle_count = record_get_size(file, "triangles") / (3 * sizeof(uint32_t));
   double *vertices = record_load(file, "vertices", 3 * vertex_count * sizeof *vertices, problem);
-  uint32_t *triangles = vertices ? record_load(file, "triangles", 3 * triangle_count * sizeof *triangles, problem) : NULL;
+  uint32_t *triangles =
+      vertices ? record_load(file, "triangles", 3 * triangle_count * sizeof *triangles, problem) : NULL;
   int32_t *groups = NULL, *parents = NULL;
   bool good = triangles && load_optional(file, "groups", triangle_count, &groups, problem) &&
               load_optional(file, "parents", triangle_count, &parents, problem);

@@ -104,7 +104,8 @@ static bool copy_file(const char *from, const char *to) {
   if (source < 0) return false;
   int target = open(to, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   ssize_t copied = 1;
-  while (target >= 0 && (copied > 0 || (copied < 0 && errno == EINTR))) copied = sendfile(target, source, NULL, 1 << 30);
+  while (target >= 0 && (copied > 0 || (copied < 0 && errno == EINTR)))
+    copied = sendfile(target, source, NULL, 1 << 30);
   bool done = target >= 0 && finish(target, copied == 0);
   int number = errno;
   (void)close(source);
@@ -115,7 +116,8 @@ static bool copy_file(const char *from, const char *to) {
 bool record_link(const char *from_folder, const char *from_name, const char *folder, const char *name,
                  api_problem *problem) {
   char from[PATH_MAX], to[PATH_MAX];
-  return (join(from, from_folder, from_name) && join(to, folder, name) && (link(from, to) == 0 || copy_file(from, to))) ||
+  return (join(from, from_folder, from_name) && join(to, folder, name) &&
+          (link(from, to) == 0 || copy_file(from, to))) ||
          refuse(problem, "store", name);
 }
 

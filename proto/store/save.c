@@ -33,8 +33,8 @@ static bool link_solutions(const job_model *model, const char *folder, api_probl
       !record_link(model->source_folder, SURFACE_FILE, folder, SURFACE_FILE, problem))
     return false;
   for (size_t i = 0; i < model_get_case_count(model); i++)
-    if (!record_link(model->source_folder, case_file_name(model->source_directory, model->source_cases[i], from), folder,
-                     case_file_name(SOLUTIONS, model->source_cases[i], to), problem))
+    if (!record_link(model->source_folder, case_file_name(model->source_directory, model->source_cases[i], from),
+                     folder, case_file_name(SOLUTIONS, model->source_cases[i], to), problem))
       return false;
   return record_sync_directory(folder, to, problem);
 }

@@ -48,8 +48,8 @@ static double from_complex(const column *source, double re, double im) {
 
 /* Rounded, so that a direction that was asked for at 30 degrees is listed at 30. */
 static double from_direction(const column *source, const double *vector) {
-  double radians =
-      source->kind == COLUMN_THETA ? atan2(hypot(vector[0], vector[1]), vector[2]) : atan2(vector[1] + 0.0, vector[0] + 0.0);
+  double radians = source->kind == COLUMN_THETA ? atan2(hypot(vector[0], vector[1]), vector[2])
+                                                : atan2(vector[1] + 0.0, vector[0] + 0.0);
   return round(DEGREES * (radians < 0 ? radians + 2 * M_PI : radians) * 1e9) / 1e9;
 }
 
@@ -65,7 +65,8 @@ static void find_cell(const field_grid *grid, size_t cell, size_t width, double 
     stride *= count;
   }
   for (size_t i = 0; i < width; i++)
-    corners[i] = (double)(base + (order[i] & 1) * strides[0] + (order[i] >> 1 & 1) * strides[1] + (order[i] >> 2) * strides[2]);
+    corners[i] =
+        (double)(base + (order[i] & 1) * strides[0] + (order[i] >> 1 & 1) * strides[1] + (order[i] >> 2) * strides[2]);
 }
 
 column column_of_grid_cells(const field_grid *grid) {

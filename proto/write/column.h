@@ -10,7 +10,8 @@ typedef enum {
   COLUMN_DOUBLES,
   COLUMN_INTEGERS,
   COLUMN_POLYGONS, /* a section of triangles, each led by the number 3 */
-  /* From a section of complex numbers. `scale` is the sign of the imaginary part, or the factor before the logarithm. */
+  /* From a section of complex numbers. `scale` is the sign of the imaginary part, or the factor before the logarithm.
+   */
   COLUMN_REAL,
   COLUMN_IMAGINARY,
   COLUMN_MAGNITUDE,

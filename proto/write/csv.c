@@ -37,10 +37,9 @@ void write_far_field_csv(page *out, const page_source *source) {
   page_add_table(out, TABLE_CSV, TYPE_FLOAT64, columns, count);
 }
 
-static const char *const CASE_NUMBERS[] = {"index",          "frequency",         "wavenumber",
-                                           "excitation",     "angle",             "iterations",
-                                           "residual",       "radiated_power",    "radiation_efficiency",
-                                           "directivity_index", "target_strength"};
+static const char *const CASE_NUMBERS[] = {
+    "index",    "frequency",      "wavenumber",           "excitation",        "angle",          "iterations",
+    "residual", "radiated_power", "radiation_efficiency", "directivity_index", "target_strength"};
 enum { CASE_NUMBER_COUNT = sizeof CASE_NUMBERS / sizeof *CASE_NUMBERS };
 
 void write_cases_first(page *out, const page_source *source) {

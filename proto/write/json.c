@@ -23,8 +23,8 @@ static json_t *grid_to_json(const field_grid *grid) {
     failed |= json_array_append_new(axes, numbers_to_json(grid->axes[axis], 3)) != 0;
     failed |= json_array_append_new(counts, json_integer((json_int_t)grid->counts[axis])) != 0;
   }
-  return json_pack("{s:{s:o, s:o, s:o}}", "grid", "origin", failed ? NULL : numbers_to_json(grid->origin, 3), "axes", axes,
-                   "counts", counts);
+  return json_pack("{s:{s:o, s:o, s:o}}", "grid", "origin", failed ? NULL : numbers_to_json(grid->origin, 3), "axes",
+                   axes, "counts", counts);
 }
 
 static void add_places(page *out, const page_source *source) {
@@ -38,7 +38,8 @@ static void add_places(page *out, const page_source *source) {
     page_print(out, "}");
   }
   if (!record_has(job, "directions")) return;
-  add_array(out, ",\n\"far_field\": {", "directions", TABLE_JSON_ROWS, source_array(job, "directions", COLUMN_DOUBLES, 3));
+  add_array(out, ",\n\"far_field\": {", "directions", TABLE_JSON_ROWS,
+            source_array(job, "directions", COLUMN_DOUBLES, 3));
   if (record_has(job, "angles"))
     add_array(out, ", ", "angles", TABLE_JSON_FLAT, source_array(job, "angles", COLUMN_DOUBLES, 1));
   page_print(out, "}");

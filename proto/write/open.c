@@ -74,7 +74,8 @@ static bool open_job(job_download *download, api_problem *problem) {
   const json_t *reference = json_object_get(json_object_get(source->meta, "medium"), "reference_pressure");
   source->imaginary_sign = convention && convention[0] == '+' ? -1 : 1;
   source->level_scale = M_SQRT1_2 / json_number_value(reference);
-  return !record_has(&source->job, "grid") || record_read(&source->job, "grid", &source->grid, sizeof source->grid, problem);
+  return !record_has(&source->job, "grid") ||
+         record_read(&source->job, "grid", &source->grid, sizeof source->grid, problem);
 }
 
 /* On failure the source has no case. */

@@ -48,8 +48,8 @@ column source_array(const record *file, const char *section, column_kind kind, s
 
 column source_complex(const page_source *source, const record *file, const char *section, column_kind kind) {
   bool is_level = kind == COLUMN_LEVEL || kind == COLUMN_FINITE_LEVEL;
-  return (column){kind, record_get_size(file, section) / sizeof(fdbem_complex), 1, file, section,
-                  .scale = is_level ? source->level_scale : source->imaginary_sign};
+  return (column){kind,    record_get_size(file, section) / sizeof(fdbem_complex),          1, file,
+                  section, .scale = is_level ? source->level_scale : source->imaginary_sign};
 }
 
 column source_points(const page_source *source) {

@@ -3,7 +3,9 @@
 
 #include <stdlib.h>
 
-static size_t count_pages(const job_download *download) { return download->format->first ? download->case_count + 2 : 1; }
+static size_t count_pages(const job_download *download) {
+  return download->format->first ? download->case_count + 2 : 1;
+}
 
 static bool build_page(job_download *download, size_t number, api_problem *problem) {
   const download_format *format = download->format;

@@ -22,8 +22,10 @@ static column groups_of(const page_source *source, size_t triangles) {
 
 static void add_data_array(page *out, const char *name, number_type type, bool is_vector, column data) {
   page_print(out, "<DataArray type=\"%s\" Name=\"%s\"%s format=\"binary\">",
-             type == TYPE_FLOAT64 ? "Float64" : type == TYPE_INT32 ? "Int32" : "UInt8", name,
-             is_vector ? " NumberOfComponents=\"3\"" : "");
+             type == TYPE_FLOAT64 ? "Float64"
+             : type == TYPE_INT32 ? "Int32"
+                                  : "UInt8",
+             name, is_vector ? " NumberOfComponents=\"3\"" : "");
   page_add_table(out, TABLE_BASE64, type, &data, 1);
   page_print(out, "</DataArray>\n");
 }
@@ -78,8 +80,8 @@ static void add_block(page *out, number_type type, column data) {
 void write_surface_vtk(page *out, const page_source *source) {
   column vertices = source_array(&source->surface, "vertices", COLUMN_DOUBLES, 3);
   size_t count = source_array(&source->surface, "triangles", COLUMN_INTEGERS, 3).rows;
-  page_print(out, "# vtk DataFile Version 3.0\nfdbem case %zu at %.9g Hz\nBINARY\nDATASET UNSTRUCTURED_GRID\n", source->index,
-             source_number(source, "frequency"));
+  page_print(out, "# vtk DataFile Version 3.0\nfdbem case %zu at %.9g Hz\nBINARY\nDATASET UNSTRUCTURED_GRID\n",
+             source->index, source_number(source, "frequency"));
   page_print(out, "POINTS %zu double\n", vertices.rows);
   add_block(out, TYPE_FLOAT64, vertices);
   page_print(out, "CELLS %zu %zu\n", count, 4 * count);

@@ -1,0 +1,8 @@
+foreach name : ['numbers', 'requests', 'folders']
+  test(
+    'proto-' + name,
+    executable('test-proto-' + name, 'test_' + name + '.c', 'support.c', dependencies: [proto, cmocka]),
+    suite: 'proto',
+    timeout: 120,
+  )
+endforeach

@@ -1,0 +1,79 @@
+/* What the program prints: results on standard output, and all else on standard error. */
+#include "cli/cli.h"
+
+#include "proto/json_text.h"
+#include "system/clock.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A name from a file must not steer the terminal. */
+static void print_plain(const char *text) {
+  for (; text && *text; text++) (void)fputc((unsigned char)*text < ' ' ? ' ' : *text, stderr);
+}
+
+int report_problem(const api_problem *problem) {
+  (void)fflush(stdout);
+  print_plain("fdbem: ");
+  print_plain(problem->detail);
+  if (problem->pointer[0]) {
+    print_plain(" (at ");
+    print_plain(problem->pointer);
+    print_plain(")");
+  }
+  (void)fputc('\n', stderr);
+  return problem->status < PROBLEM_INTERNAL ? EXIT_BAD_INPUT : EXIT_SOLVE_FAILED;
+}
+
+void report_warnings(const json_t *warnings, size_t first) {
+  for (size_t i = first; i < json_array_size(warnings); i++) {
+    const json_t *warning = json_array_get(warnings, i);
+    const char *code = json_string_value(json_object_get(warning, "code"));
+    if (strcmp(code, "not_converged") == 0 || strcmp(code, "failed_case") == 0) continue; /* these end as the error */
+    print_plain("fdbem: warning: ");
+    print_plain(json_string_value(json_object_get(warning, "detail")));
+    (void)fputc('\n', stderr);
+  }
+}
+
+int report_document(json_t *document) {
+  char *text = json_to_text(document, JSON_INDENT(2));
+  bool printed = text && puts(text) >= 0 && fflush(stdout) == 0;
+  if (!printed) perror("fdbem: cannot print the result");
+  free(text);
+  json_decref(document);
+  return printed ? EXIT_SUCCESS : EXIT_SOLVE_FAILED;
+}
+
+static double number_of(const json_t *object, const char *key) {
+  return json_number_value(json_object_get(object, key));
+}
+
+void report_case(size_t index, const json_t *summary) {
+  printf("case %zu: %.7g Hz, ", index, number_of(summary, "frequency"));
+  if (json_object_get(summary, "error"))
+    printf("failed\n");
+  else
+    printf("%s, %.0f iterations, residual %.2g, %.3g s%s\n", json_string_value(json_object_get(summary, "method")),
+           number_of(summary, "iterations"), number_of(summary, "residual"),
+           number_of(json_object_get(summary, "seconds"), "total"),
+           json_is_true(json_object_get(summary, "converged")) ? "" : ", not converged");
+  (void)fflush(stdout);
+}
+
+void progress_draw(progress_bar *bar, const fdbem_progress *progress) {
+  enum { WIDTH = 16 };
+  if (!bar->enabled || clock_steady() < bar->drawn_at + 0.1) return;
+  int filled = progress->fraction > 0 ? (int)(WIDTH * (progress->fraction < 1 ? progress->fraction : 1)) : 0;
+  (void)fprintf(stderr, "\r\033[K%zu/%zu %.6g Hz [%-*.*s] %s", bar->done + 1, bar->total, bar->frequency, WIDTH, filled,
+                "################", progress->phase);
+  if (strcmp(progress->phase, "iteration") == 0)
+    (void)fprintf(stderr, " %d, residual %.1e", progress->iteration, progress->residual);
+  bar->drawn = true;
+  bar->drawn_at = clock_steady();
+}
+
+void progress_erase(progress_bar *bar) {
+  if (bar->drawn) (void)fputs("\r\033[K", stderr);
+  bar->drawn = false;
+}
