@@ -8,6 +8,7 @@ enum { DEEP = MAX_TREE_DEPTH - 40 };
 
 typedef struct {
   double centre[3];
+  float reach[3]; /* of its box from the centre, rounded up */
   uint32_t item;
 } placed_item;
 
@@ -70,13 +71,32 @@ static bool divide(builder *build, size_t node, int depth) {
          divide(build, child, depth + 1) && divide(build, child + 1, depth + 1);
 }
 
+static placed_item place(box bounds, size_t item) {
+  placed_item placed = {.item = (uint32_t)item};
+  for (int axis = 0; axis < 3; axis++) {
+    double centre = placed.centre[axis] = (bounds.low[axis] + bounds.high[axis]) / 2;
+    placed.reach[axis] =
+        (float)(greater(bounds.high[axis] - centre, centre - bounds.low[axis]) * (1 + 2 * FLT_EPSILON));
+  }
+  return placed;
+}
+
+static box box_of_placed(const placed_item *placed) {
+  box bounds;
+  for (int axis = 0; axis < 3; axis++) {
+    bounds.low[axis] = placed->centre[axis] - placed->reach[axis];
+    bounds.high[axis] = placed->centre[axis] + placed->reach[axis];
+  }
+  return bounds;
+}
+
 /* Children come after their parent, so one backward sweep serves. */
-static void fit_bounds(box_tree *tree, box_of_item *box_of, const void *owner) {
+static void fit_bounds(box_tree *tree, const placed_item *items) {
   for (size_t index = tree->nodes.count; index-- > 0;) {
     box_node *node = &tree->nodes.items[index];
     node->bounds = EMPTY;
     for (uint32_t i = node->first; i < node->first + (node->count ? node->count : 2); i++) {
-      box part = node->count ? box_of(owner, tree->order[i]) : tree->nodes.items[i].bounds;
+      box part = node->count ? box_of_placed(&items[i]) : tree->nodes.items[i].bounds;
       include(&node->bounds, part.low, part.high);
     }
   }
@@ -87,15 +107,11 @@ bool box_tree_build(box_tree *tree, size_t count, box_of_item *box_of, const voi
   SCOPED placed_item *items = mesh_allocate(count, sizeof *items);
   tree->order = mesh_allocate(count, sizeof *tree->order);
   if (!items || !tree->order || !LIST_RESERVE(tree->nodes, count / 2 + 1)) return false;
-  for (size_t i = 0; i < count; i++) {
-    box bounds = box_of(owner, i);
-    for (int axis = 0; axis < 3; axis++) items[i].centre[axis] = (bounds.low[axis] + bounds.high[axis]) / 2;
-    items[i].item = (uint32_t)i;
-  }
+  for (size_t i = 0; i < count; i++) items[i] = place(box_of(owner, i), i);
   builder build = {tree, items};
   if (!LIST_PUSH(tree->nodes, (box_node){.count = (uint32_t)count}) || !divide(&build, 0, 0)) return false;
   for (size_t i = 0; i < count; i++) tree->order[i] = items[i].item;
-  fit_bounds(tree, box_of, owner);
+  fit_bounds(tree, items);
   return true;
 }
 

@@ -7,16 +7,19 @@
 
 /* A loop of n edges takes n^3 / 6 steps; holes past this total are left open. */
 static const double MAX_STEPS = 3e8;
+enum { MAX_FAN = 64, MAX_BRANCHES = 16 };
 
 typedef struct {
   fdbem_mesh *mesh;
   const mirrors *planes;
+  uint32_t *ring;
   open_rims rims;
   shell_set set;
   key_set chords;  /* the edges that join two rim vertices, which a patch must not repeat */
   bool *walked;    /* [half-edges] */
-  uint32_t *spare; /* [vertices]: open edges not yet walked */
+  uint32_t *spare; /* [vertices]: of its open edges, those from here on are walked */
   uint32_t *place; /* [vertices]: position in `path`, from 1 */
+  uint32_t *came;  /* [vertices]: the half-edge by which the path got there */
   index_list path;
   double steps;
   tally filled;
@@ -29,6 +32,8 @@ static void filler_release(filler *work) {
   free(work->walked);
   free(work->spare);
   free(work->place);
+  free(work->came);
+  free(work->ring);
   free(work->path.items);
 }
 
@@ -51,8 +56,9 @@ static span best_span(const fdbem_mesh *mesh, const uint32_t *loop, size_t count
     const span *left = &spans[first * count + apex], *right = &spans[apex * count + last];
     triangle_shape shape =
         shape_between(mesh->vertices[loop[first]], mesh->vertices[loop[apex]], mesh->vertices[loop[last]]);
+    double square = shape.longest * shape.longest;
     /* All patches of a flat hole have one area; the small second term picks the best shaped. */
-    double cost = left->cost + right->cost + shape.area + 1e-4 * pow(shape.longest, 4) / shape.area;
+    double cost = left->cost + right->cost + shape.area + 1e-4 * square * square / shape.area;
     if (cost < best.cost && !shape_is_flat(&shape))
       best = (span){cost, left->area + right->area + shape.area, (uint32_t)apex};
   }
@@ -82,7 +88,7 @@ static bool fill_loop(filler *work, const uint32_t *loop, size_t count, uint32_t
           taken ? (span){.cost = INFINITY, .area = INFINITY} : best_span(work->mesh, loop, count, spans, first, last);
     }
   const shell *body = &work->set.shells.items[work->set.shell_of[rim_edge / 3]];
-  if (!(spans[count - 1].area <= MAX_HOLE_SHARE * (body->area + spans[count - 1].area))) return true;
+  if (spans[count - 1].area > MAX_HOLE_SHARE / (1 - MAX_HOLE_SHARE) * body->area) return true;
   tally_add(&work->filled, work->mesh->vertices[loop[0]]);
   size_t first_added = work->mesh->triangle_count;
   if (!add_span(work, loop, count, spans, 0, count - 1)) return false;
@@ -93,54 +99,92 @@ static bool fill_loop(filler *work, const uint32_t *loop, size_t count, uint32_t
   return true;
 }
 
-static uint32_t take_edge(filler *work, uint32_t v) {
-  while (work->spare[v]) {
-    uint32_t h = work->rims.half_edges[work->rims.start[v] + --work->spare[v]];
-    if (work->walked[h]) continue;
-    work->walked[h] = true;
-    if (!mirrors_along(work->planes, work->mesh, edge_from(work->mesh, h), edge_to(work->mesh, h))) return h;
+/* The open edge at the other side of the fan of triangles around v that begins with the open edge h. */
+static uint32_t across_fan(const filler *work, uint32_t h, uint32_t v) {
+  for (int turns = 0; turns < MAX_FAN; turns++) {
+    h = edge_to(work->mesh, h) == v ? half_edge_next(h) : half_edge_next(half_edge_next(h));
+    if (!edge_is_manifold(work->ring, h)) break;
+    h = work->ring[h];
   }
-  return NO_INDEX;
+  return h;
+}
+
+/* Where holes touch at v, the way on from `came` is round the same hole: not round the same triangles, not against
+ * their winding, and by the sharpest turn. Lower is better. */
+static double rate_turn(const filler *work, uint32_t came, uint32_t v, uint32_t next) {
+  const fdbem_mesh *mesh = work->mesh;
+  double back[3], ahead[3];
+  subtract3(mesh->vertices[edge_other_end(mesh, came, v)], mesh->vertices[v], back);
+  subtract3(mesh->vertices[edge_other_end(mesh, next, v)], mesh->vertices[v], ahead);
+  bool against = (edge_to(mesh, came) == v) == (edge_to(mesh, next) == v);
+  return 8 * (across_fan(work, came, v) == next) + 4 * against - dot3(back, ahead) / (norm3(back) * norm3(ahead));
+}
+
+static uint32_t take_edge(filler *work, uint32_t came, uint32_t v) {
+  const uint32_t *edges = work->rims.half_edges + work->rims.start[v];
+  while (work->spare[v] && work->walked[edges[work->spare[v] - 1]]) work->spare[v]--;
+  uint32_t best = NO_INDEX;
+  double best_rating = INFINITY;
+  for (uint32_t i = work->spare[v]; i-- > 0 && work->spare[v] - i <= MAX_BRANCHES;) {
+    if (work->walked[edges[i]]) continue;
+    double rating = came == NO_INDEX ? 0 : rate_turn(work, came, v, edges[i]);
+    if (rating >= best_rating) continue;
+    best = edges[i];
+    best_rating = rating;
+  }
+  if (best != NO_INDEX) work->walked[best] = true;
+  return best;
 }
 
 static void shorten_path(filler *work, size_t count) {
   while (work->path.count > count) work->place[work->path.items[--work->path.count]] = 0;
 }
 
-/* Walks open edges from `start` until they end, cutting off each loop as the path meets itself. */
+static bool extend_path(filler *work, uint32_t came, uint32_t v) {
+  work->came[v] = came;
+  work->place[v] = (uint32_t)work->path.count + 1;
+  return LIST_PUSH(work->path, v);
+}
+
+/* Walks open edges from `start`, cutting off a loop whenever the path meets itself, and backing out of dead ends. */
 static bool walk_rim(filler *work, uint32_t start) {
-  index_list *path = &work->path;
-  for (uint32_t v = start, h = NO_INDEX; (h = take_edge(work, v)) != NO_INDEX;) {
-    if (!path->count && !LIST_PUSH(*path, v)) return false;
-    work->place[v] = (uint32_t)path->count;
-    v = edge_other_end(work->mesh, h, v);
-    size_t met = work->place[v];
-    if (met) {
-      if (!fill_loop(work, path->items + met - 1, path->count - met + 1, h)) return false;
-      shorten_path(work, met);
+  const index_list *path = &work->path;
+  bool fits = extend_path(work, NO_INDEX, start);
+  while (fits && path->count) {
+    uint32_t last = path->items[path->count - 1], h = take_edge(work, work->came[last], last);
+    if (h == NO_INDEX) {
+      shorten_path(work, path->count - 1);
       continue;
     }
-    if (!LIST_PUSH(*path, v)) return false;
-    if (!mirrors_along(work->planes, work->mesh, path->items[0], v)) continue;
-    if (!fill_loop(work, path->items, path->count, h)) return false;
-    shorten_path(work, 0);
+    uint32_t v = edge_other_end(work->mesh, h, last);
+    size_t met = work->place[v];
+    if (met) {
+      fits = fill_loop(work, path->items + met - 1, path->count - met + 1, h);
+      shorten_path(work, met);
+    } else if (mirrors_along(work->planes, work->mesh, start, v)) {
+      fits = extend_path(work, h, v) && fill_loop(work, path->items, path->count, h);
+      shorten_path(work, 1);
+    } else {
+      fits = extend_path(work, h, v);
+    }
   }
-  shorten_path(work, 0);
-  return true;
+  return fits;
 }
 
 static bool prepare(filler *work) {
   const fdbem_mesh *mesh = work->mesh;
-  SCOPED uint32_t *ring = edges_link(mesh);
+  const uint32_t *ring = work->ring = edges_link(mesh);
+  work->came = mesh_allocate(mesh->vertex_count, sizeof *work->came);
   work->walked = mesh_allocate(3 * mesh->triangle_count, sizeof *work->walked);
   work->spare = mesh_allocate(mesh->vertex_count, sizeof *work->spare);
   work->place = mesh_allocate(mesh->vertex_count, sizeof *work->place);
-  if (!ring || !work->walked || !work->spare || !work->place || !rims_find(mesh, ring, &work->rims) ||
+  if (!ring || !work->came || !work->walked || !work->spare || !work->place || !rims_find(mesh, ring, &work->rims) ||
       !shells_find(mesh, ring, work->planes, &work->set))
     return false;
   for (uint32_t v = 0; v < mesh->vertex_count; v++) work->spare[v] = rim_degree(&work->rims, v);
   for (uint32_t h = 0; h < 3 * mesh->triangle_count; h++) {
     uint32_t from = edge_from(mesh, h), to = edge_to(mesh, h);
+    work->walked[h] = mirrors_along(work->planes, mesh, from, to);
     if (work->spare[from] && work->spare[to] && !add_chord(work, from, to)) return false;
   }
   return true;

@@ -6,7 +6,7 @@
 #include "mesh/triangle.h"
 
 /* A fan of n triangles has n * n / 2 pairs whose boxes meet, so each leaf of the tree has a budget of other leaves. */
-enum { LEAST_BUDGET = 128, SHARED_BUDGET = 1000000, PARALLEL_NODES = 2000 };
+enum { LEAST_BUDGET = 128, SHARED_BUDGET = 1000000, PARALLEL_NODES = 2000, LOOK_AHEAD = 256 };
 enum { CUTS_OWN_SHELL = 1, CUTS_ANOTHER = 2 };
 
 /* Relative to a corner of one of the pair. A segment has its last corner twice. */
@@ -108,9 +108,21 @@ static void test_pair(const search *work, uint32_t s, uint32_t t) {
   work->marks[t] |= mark;
 }
 
+/* The tree's order is not the file's, so the triangles ahead are called into the cache: corners first, then vertices.
+ */
+static void prefetch_ahead(const search *work, const box_node *leaf) {
+  const fdbem_mesh *mesh = work->mesh;
+  const uint32_t *order = work->tree->order;
+  for (size_t i = leaf->first; i < leaf->first + leaf->count && i + 2 * LOOK_AHEAD < mesh->triangle_count; i++) {
+    __builtin_prefetch(mesh->triangles[order[i + 2 * LOOK_AHEAD]]);
+    for (int corner = 0; corner < 3; corner++) __builtin_prefetch(mesh_corner(mesh, order[i + LOOK_AHEAD], corner));
+  }
+}
+
 /* Tests a leaf against itself and the later ones. False if its budget ran out. */
 static bool search_leaf(const search *work, const box_node *leaf) {
   const uint32_t *order = work->tree->order;
+  prefetch_ahead(work, leaf);
   box own[LEAF_SIZE];
   for (uint32_t i = 0; i < leaf->count; i++) own[i] = box_of_triangle(work->mesh, order[leaf->first + i]);
   box_walk walk;

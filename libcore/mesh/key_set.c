@@ -62,6 +62,14 @@ uint32_t key_set_add(key_set *set, const void *key) {
 
 uint32_t key_set_find(const key_set *set, const void *key) { return set->count ? *find_slot(set, key) - 1 : NO_INDEX; }
 
+void key_set_prefetch(const key_set *set, const void *keys, size_t count) {
+  for (int pass = 0; pass < 2 && set->count; pass++)
+    for (size_t i = 0; i < count; i++) {
+      const uint32_t *slot = &set->slots[first_slot(set, (const char *)keys + i * set->key_size)];
+      __builtin_prefetch(pass && *slot ? (const void *)key_at(set, *slot - 1) : slot);
+    }
+}
+
 void key_set_release(key_set *set) {
   free(set->keys);
   free(set->slots);

@@ -19,6 +19,8 @@ bool key_set_reserve(key_set *set, size_t count);
 uint32_t key_set_add(key_set *set, const void *key);
 /* The key's number, or NO_INDEX. */
 uint32_t key_set_find(const key_set *set, const void *key);
+/* Calls the entries of keys[count] into the cache all at once, ahead of their turn. */
+void key_set_prefetch(const key_set *set, const void *keys, size_t count);
 void key_set_release(key_set *set);
 
 #endif

@@ -1,0 +1,16 @@
+if not get_option('fuzz')
+  subdir_done()
+endif
+
+# `any` takes every input, so it covers gzip, wide text and the choice of format.
+foreach format : ['any', 'gmsh', 'nastran', 'obj', 'off', 'ply', 'stl', 'vtk', 'vtu']
+  executable(
+    'fuzz_' + format,
+    'fuzz_mesh.c',
+    c_args: '-DFUZZ_FORMAT="@0@"'.format(format),
+    link_args: '-fsanitize=fuzzer',
+    dependencies: core,
+  )
+endforeach
+
+executable('fuzz_job', 'fuzz_job.c', link_args: '-fsanitize=fuzzer', dependencies: proto)

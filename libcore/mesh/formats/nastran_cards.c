@@ -63,7 +63,8 @@ static void take_fields(line_cursor *line, word head, nastran_card *card) {
 static void take_name(word head, nastran_card *card) {
   size_t length = 0;
   while (length < head.length && !is_blank(head.text[length]) && head.text[length] != '*') length++;
-  card->name = (word){head.text, length};
+  /* meshio marks its second-order cells with an underscore. */
+  card->name = (word){head.text, length - (length && head.text[length - 1] == '_')};
   word rest = word_trim((word){head.text + length, head.length - length});
   card->misaligned = rest.length && !word_is(rest, "*");
 }

@@ -2,11 +2,12 @@
  * they are welded as they arrive. */
 #include "mesh/formats/reader.h"
 
-enum { HEADER_BYTES = 80, FACET_BYTES = 50, NORMAL_BYTES = 12 };
+enum { HEADER_BYTES = 80, FACET_BYTES = 50, POINT_BYTES = 12, BATCH = 16 };
 
+/* The point must not hold -0, which equals 0 but has other bytes. */
 static void add_point(reader *in, key_set *points, const double point[3]) {
   size_t known = points->count;
-  uint32_t index = key_set_add(points, (const double[]){point[0] + 0.0, point[1] + 0.0, point[2] + 0.0});
+  uint32_t index = key_set_add(points, point);
   if (!reader_allocated(in, index != NO_INDEX)) return;
   if (index == known)
     add_vertex(in, point);
@@ -15,10 +16,23 @@ static void add_point(reader *in, key_set *points, const double point[3]) {
   add_corner(in, index);
 }
 
-static void read_corner(reader *in, key_set *points) {
-  double point[3];
-  for (int axis = 0; axis < 3; axis++) point[axis] = read_number(in, FLOAT32);
-  add_point(in, points, point);
+static const char *corner_bytes(const char *facets, size_t corner) {
+  return facets + corner / 3 * FACET_BYTES + (1 + corner % 3) * POINT_BYTES;
+}
+
+static void read_batch(reader *in, key_set *points, size_t count) {
+  const char *facets = in->at;
+  in->at += count * FACET_BYTES;
+  double corners[3 * BATCH][3];
+  for (size_t i = 0; i < 3 * count; i++)
+    for (size_t axis = 0; axis < 3; axis++)
+      corners[i][axis] = decode_number(corner_bytes(facets, i) + axis * sizeof(float), FLOAT32, false) + 0.0;
+  key_set_prefetch(points, corners, 3 * count);
+  for (size_t i = 0; i < 3 * count && ok(in); i++) {
+    in->mark = corner_bytes(facets, i);
+    add_point(in, points, corners[i]);
+    if (i % 3 == 2) add_face(in, 0);
+  }
 }
 
 void read_stl_binary(reader *in) {
@@ -26,14 +40,15 @@ void read_stl_binary(reader *in) {
   in->binary = in->single_precision = true;
   skip_numbers(in, (number_type){'u', 1}, HEADER_BYTES);
   size_t count = to_count(in, read_number(in, (number_type){'u', 4}), FACET_BYTES);
-  for (size_t facet = 0; facet < count && ok(in); facet++) {
-    const char *first = in->at;
-    in->at += NORMAL_BYTES;
-    for (int corner = 0; corner < 3; corner++) read_corner(in, &points);
-    add_face(in, 0);
-    if (ok(in)) in->at = first + FACET_BYTES;
-  }
+  for (size_t done = 0; done < count && ok(in); done += BATCH)
+    read_batch(in, &points, count - done < BATCH ? count - done : BATCH);
   if (in->end - in->at >= FACET_BYTES) expect_end(in);
+}
+
+static void read_corner(reader *in, key_set *points) {
+  double point[3];
+  for (int axis = 0; axis < 3; axis++) point[axis] = parse_real(in, read_word(in)) + 0.0;
+  add_point(in, points, point);
 }
 
 static void read_facet(reader *in, key_set *points, int32_t group) {
