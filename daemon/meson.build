@@ -5,11 +5,14 @@ common_libraries = [proto, dependency('sqlite3'), dependency('gnutls'), dependen
 common_archive = static_library(
   'fdbem-common',
   files(
+    'queue/steps.c',
+    'slurm/task.c',
     'store/cache.c',
     'store/database.c',
     'system/clock.c',
     'system/digest.c',
     'system/files.c',
+    'system/lines.c',
     'system/log.c',
     'system/machine.c',
   ),
@@ -22,8 +25,46 @@ common = declare_dependency(
   dependencies: common_libraries,
 )
 
+server_sources = files(
+  'http/access.c',
+  'http/body.c',
+  'http/exchange.c',
+  'http/listener.c',
+  'http/reply.c',
+  'http/request.c',
+  'http/tokens.c',
+  'main.c',
+  'options.c',
+  'queue/local.c',
+  'queue/progress.c',
+  'queue/queue.c',
+  'routes/downloads.c',
+  'routes/jobs.c',
+  'routes/meshes.c',
+  'routes/previews.c',
+  'routes/status.c',
+  'routes/submit.c',
+  'routes/table.c',
+  'slurm/cluster.c',
+  'slurm/command.c',
+  'slurm/executor.c',
+  'slurm/plan.c',
+  'slurm/sweep.c',
+  'store/jobs.c',
+  'store/meshes.c',
+  'store/spool.c',
+  'store/store.c',
+)
+fdbemd_program = executable(
+  'fdbemd',
+  server_sources,
+  dependencies: [common, web, dependency('libmicrohttpd')],
+  install: true,
+  install_rpath: openblas_rpath,
+)
+
 # Sets cli_sources.
 subdir('cli')
 if cli_sources.length() > 0
-  executable('fdbem', cli_sources, dependencies: common, install: true, install_rpath: openblas_rpath)
+  fdbem_program = executable('fdbem', cli_sources, dependencies: common, install: true, install_rpath: openblas_rpath)
 endif

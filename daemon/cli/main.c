@@ -1,6 +1,7 @@
 /* The command line. */
 #include "cli/cli.h"
 
+#include "slurm/task.h"
 #include "system/machine.h"
 
 #include <getopt.h>
@@ -115,6 +116,7 @@ static int dispatch(const command *chosen, const char *const *values, int word_c
 }
 
 int main(int argc, char **argv) {
+  if (argc > 1 && strcmp(argv[1], "task") == 0) return task_main(argc - 2, argv + 2);
   const char *values[128] = {NULL};
   (void)signal(SIGXFSZ, SIG_IGN); /* a file size limit then reads as a full disk */
   for (int letter = 0; (letter = getopt_long(argc, argv, ":h", OPTIONS, NULL)) != -1;) {

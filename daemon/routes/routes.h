@@ -1,0 +1,34 @@
+/* The API's handlers, a file for each subject. table.c maps URLs to them; proto/openapi.json describes them. */
+#ifndef FDBEM_ROUTES_ROUTES_H
+#define FDBEM_ROUTES_ROUTES_H
+
+#include "http/request.h"
+
+/* Sets the request's route and what its pattern matched. */
+bool routes_find(http_request *request, api_problem *problem);
+
+typedef bool route_handler(http_request *request, api_problem *problem);
+
+route_handler route_add_mesh, route_list_meshes, route_get_mesh, route_delete_mesh;
+route_handler route_submit_job, route_estimate_job, route_evaluate_job;
+route_handler route_list_jobs, route_get_job, route_cancel_job, route_delete_job;
+route_handler route_download, route_issue_ticket;
+route_handler route_preview_mesh, route_preview_job, route_preview_case;
+route_handler route_get_status, route_get_session, route_get_metrics, route_list_cache, route_clear_cache,
+    route_get_asset;
+
+/* ---- What handlers share ---- */
+
+#define REQUEST_FILE "request.json"
+
+/* Reads ?wait= as a deadline in steady time. */
+bool job_reply_get_deadline(const http_request *request, double *deadline, api_problem *problem);
+/* Waits for the job to end or the deadline to pass, then replies with its document. */
+bool job_reply(http_request *request, unsigned status, const char *id, double deadline, api_problem *problem);
+/* The folder of the job that the URL names. */
+bool job_find_folder(const http_request *request, file_path folder, api_problem *problem);
+
+/* Runs a handler that may need much memory, once the workbench has a place. */
+bool workbench_run(route_handler *handle, http_request *request, api_problem *problem);
+
+#endif

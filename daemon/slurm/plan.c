@@ -1,0 +1,96 @@
+#include "slurm/plan.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "proto/folder.h"
+
+enum { PLAN_VERSION = 1 };
+static const double MEGABYTE = 1 << 20;
+
+/* Whole waves of tasks of about --slurm-task-seconds, which keep every slot busy to the end. A job too short for a
+ * wave is still spread out, in tasks a tenth as long. */
+static size_t count_tasks(const job_record *job, double task_seconds, cluster_limits limits) {
+  double seconds = job->estimate.seconds, slots = fmax(1, (double)limits.slots), count = INFINITY;
+  if (task_seconds > 0) {
+    double waves = fmax(1, round(seconds / (slots * task_seconds)));
+    count = fmin(slots * waves, fmax(2, floor(10 * seconds / task_seconds)));
+  }
+  return (size_t)fmin(count, fmin((double)job->frequencies, (double)limits.max_tasks));
+}
+
+bool plan_make(job_plan *plan, const job_record *job, const server_options *options, cluster_limits limits,
+               api_problem *problem) {
+  plan->limits = limits;
+  plan->count = count_tasks(job, options->slurm.task_seconds, limits);
+  plan->tasks = calloc(plan->count, sizeof *plan->tasks);
+  return plan->tasks || problem_no_memory(problem);
+}
+
+static size_t get_count(const json_t *object, const char *name) {
+  return (size_t)json_integer_value(json_object_get(object, name));
+}
+
+bool plan_load(job_plan *plan, const char *folder) {
+  file_path path;
+  json_t *stored = json_load_file(path_format(path, "%s/slurm/plan.json", folder), 0, NULL);
+  const json_t *tasks = json_object_get(stored, "tasks");
+  size_t count = get_count(stored, "version") == PLAN_VERSION ? json_array_size(tasks) : 0;
+  *plan = (job_plan){.tasks = count ? calloc(count, sizeof *plan->tasks) : NULL};
+  plan->count = plan->tasks ? count : 0;
+  plan->limits.max_minutes = get_count(stored, "max_minutes");
+  plan->limits.max_megabytes = get_count(stored, "max_megabytes");
+  for (size_t i = 0; plan->tasks && i < count; i++) {
+    plan->tasks[i].attempts = get_count(json_array_get(tasks, i), "attempts");
+    plan->tasks[i].array = get_count(json_array_get(tasks, i), "array");
+  }
+  json_decref(stored);
+  return plan->tasks;
+}
+
+bool plan_save(const job_plan *plan, const char *folder, api_problem *problem) {
+  json_t *tasks = json_array();
+  for (size_t i = 0; i < plan->count; i++)
+    json_array_append_new(tasks, json_pack("{sI sI}", "attempts", (json_int_t)plan->tasks[i].attempts, "array",
+                                           (json_int_t)plan->tasks[i].array));
+  bool whole = json_array_size(tasks) == plan->count;
+  json_t *stored =
+      json_pack("{si sI sI so}", "version", PLAN_VERSION, "max_minutes", (json_int_t)plan->limits.max_minutes,
+                "max_megabytes", (json_int_t)plan->limits.max_megabytes, "tasks", tasks);
+  char *text = whole && stored ? json_dumps(stored, JSON_COMPACT) : NULL;
+  json_decref(stored);
+  if (!text) return problem_no_memory(problem);
+  file_path path;
+  bool saved = (mkdir(path_format(path, "%s/slurm", folder), 0777) == 0 || errno == EEXIST) &&
+               file_replace(path_format(path, "%s/slurm/plan.json", folder), text, strlen(text), true);
+  if (!saved) problem_from_errno(problem, errno, "store the job's plan");
+  free(text);
+  return saved;
+}
+
+bool plan_is_task_complete(job_plan *plan, const job_record *job, const char *folder, size_t index) {
+  if (plan->tasks[index].complete) return true;
+  size_t excitations = job->cases / job->frequencies;
+  for (size_t frequency = index; frequency < job->frequencies; frequency += plan->count)
+    for (size_t excitation = 0; excitation < excitations; excitation++)
+      if (!folder_has_case(folder, frequency * excitations + excitation)) return false;
+  return plan->tasks[index].complete = true;
+}
+
+void plan_size_request(const job_plan *plan, const job_record *job, size_t attempt, array_request *request) {
+  const job_estimate *estimate = &job->estimate;
+  double retries = (double)attempt - 1, frequencies = ceil((double)job->frequencies / (double)plan->count);
+  double minutes = ceil((5 + 3 * frequencies * estimate->frequency_seconds / 60) * pow(2, retries));
+  /* Over the partition's limit it would wait for ever. Within it, a retry goes on from the stored cases. */
+  request->minutes = (size_t)fmin(minutes, plan->limits.max_minutes ? (double)plan->limits.max_minutes : 525600);
+
+  double peak = (double)estimate->peak_memory_bytes / MEGABYTE, node = (double)plan->limits.max_megabytes;
+  double megabytes = ceil((1.25 * peak + 64) * pow(1.5, fmin(retries, 4)));
+  if (node > 1) megabytes = fmax(fmin(megabytes, node), ceil(peak));
+  request->megabytes = node == 1 ? 0 : (size_t)megabytes; /* Slurm says 1 where RealMemory is not set */
+  request->context_bytes = estimate->context_memory_bytes + (size_t)((megabytes - peak) * MEGABYTE);
+  request->task_count = plan->count;
+}

@@ -1,0 +1,204 @@
+#include "slurm/sweep.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+
+#include "proto/folder.h"
+#include "slurm/command.h"
+#include "slurm/task.h"
+#include "system/clock.h"
+#include "system/lines.h"
+#include "system/log.h"
+
+static const double FILE_DELAY_SECONDS = 90; /* NFS may hide a new file for a minute */
+enum { MAX_NICE = 1000, MAX_LOG_BYTES = 1 << 20 };
+
+slurm_sweep *sweep_create(const data_store *store, const job_record *job) {
+  slurm_sweep *sweep = calloc(1, sizeof *sweep);
+  if (!sweep) return NULL;
+  sweep->job = *job;
+  sweep->may_be_in_slurm = plan_load(&sweep->plan, jobs_get_folder(store, job->id, sweep->folder));
+  return sweep;
+}
+
+void sweep_destroy(slurm_sweep *sweep) {
+  free(sweep->plan.tasks);
+  free(sweep);
+}
+
+static bool is_own(const slurm_sweep *sweep, const task_state *task) {
+  return !strcmp(task->job, sweep->job.id) && task->index < sweep->plan.count;
+}
+
+static void note_living(slurm_sweep *sweep, cluster_view view) {
+  sweep->alive = sweep->running = 0;
+  sweep->waiting[0] = 0;
+  for (size_t i = 0; i < sweep->plan.count; i++) sweep->plan.tasks[i].alive = false;
+  for (size_t i = 0; view.tasks && i < view.count; i++) {
+    const task_state *task = &view.tasks[i];
+    if (!is_own(sweep, task) || task->ended) continue;
+    sweep->plan.tasks[task->index].alive = sweep->may_be_in_slurm = true;
+    sweep->alive++;
+    if (task->running && (!sweep->running++ || task->index < sweep->shown)) sweep->shown = task->index;
+    if (!task->running) snprintf(sweep->waiting, sizeof sweep->waiting, "In Slurm: %s (%s)", task->state, task->reason);
+  }
+}
+
+static const task_state *find_last_attempt(const slurm_sweep *sweep, cluster_view view, size_t index) {
+  size_t array = sweep->plan.tasks[index].array;
+  for (size_t i = 0; view.tasks && i < view.count; i++)
+    if (is_own(sweep, &view.tasks[i]) && view.tasks[i].index == index && view.tasks[i].array == array)
+      return &view.tasks[i];
+  return NULL;
+}
+
+static void read_last_words(const slurm_sweep *sweep, size_t index, char *words, size_t capacity) {
+  file_path path;
+  path_format(path, "%s/slurm/%zu_%zu.log", sweep->folder, sweep->plan.tasks[index].array, index);
+  char *log = file_read(path, MAX_LOG_BYTES, NULL), *text = log ? text_trim(log) : "", *line = strrchr(text, '\n');
+  snprintf(words, capacity, "%s%s", *text ? " Its log ends: " : "", line ? line + 1 : text);
+  free(log);
+}
+
+/* `last` is NULL when Slurm has forgotten the task. */
+static void describe_loss(const slurm_sweep *sweep, size_t index, const task_state *last, api_problem *loss) {
+  char fate[320] = "Slurm no longer knows it", words[640];
+  int status = last ? last->exit_status : 0;
+  char cause[128]; /* for a task that a signal ended, Slurm's own reason is a misleading JobLaunchFailure */
+  if (WIFSIGNALED(status) && last && !strcmp(last->reason, "JobLaunchFailure"))
+    snprintf(cause, sizeof cause, "signal %d", WTERMSIG(status));
+  else if (last)
+    snprintf(cause, sizeof cause, "reason %s, exit code %d:%d", last->reason, WEXITSTATUS(status), WTERMSIG(status));
+  if (last)
+    snprintf(fate, sizeof fate, "Slurm reports %s (%s) on node %s", last->state, cause,
+             *last->node ? last->node : "none");
+  read_last_words(sweep, index, words, sizeof words);
+  if (WIFEXITED(status) && WEXITSTATUS(status) == TASK_DISK_FULL)
+    problem_from_errno(loss, ENOSPC, "store a case");
+  else
+    problem_format(loss, COMMAND_FAILED, NULL, "Task %zu was lost on attempt %zu: %s.%s", index,
+                   sweep->plan.tasks[index].attempts, fate, words);
+}
+
+static bool is_due(slurm_sweep *sweep, cluster_view view, size_t index, size_t retries) {
+  planned_task *task = &sweep->plan.tasks[index];
+  if (task->alive || task->abandoned || plan_is_task_complete(&sweep->plan, &sweep->job, sweep->folder, index))
+    return false;
+  if (!task->attempts) return true;
+  const task_state *last = find_last_attempt(sweep, view, index);
+  if (last && !strcmp(last->state, "COMPLETED")) {
+    if (!task->awaited_since) task->awaited_since = clock_steady();
+    task->alive = clock_steady() < task->awaited_since + FILE_DELAY_SECONDS;
+    sweep->alive += task->alive;
+    if (task->alive) return false;
+  }
+  api_problem loss;
+  describe_loss(sweep, index, last, &loss);
+  log_line("job %s: %s", sweep->job.id, loss.detail);
+  task->abandoned = task->attempts > retries;
+  if (task->abandoned && !sweep->failure.status) sweep->failure = loss;
+  return !task->abandoned;
+}
+
+/* Runs of neighbours become ranges: 0-3,7. */
+static char *format_indices(const size_t *indices, size_t count) {
+  char *text = NULL;
+  size_t size = 0;
+  FILE *stream = open_memstream(&text, &size);
+  for (size_t first = 0, last = 0; stream && first < count; first = ++last) {
+    while (last + 1 < count && indices[last + 1] == indices[last] + 1) last++;
+    fprintf(stream, "%s%zu", first ? "," : "", indices[first]);
+    if (last > first) fprintf(stream, "-%zu", indices[last]);
+  }
+  if (stream) fclose(stream);
+  return text;
+}
+
+/* The plan is on disk first, so that a daemon which dies here looks for the array before it submits again. */
+static bool submit(slurm_sweep *sweep, const slurm_cluster *cluster, const size_t *due, size_t count, size_t backlog,
+                   api_problem *problem) {
+  planned_task *tasks = sweep->plan.tasks;
+  size_t attempt = 1, array = 0;
+  for (size_t i = 0; i < count; i++)
+    if (++tasks[due[i]].attempts > attempt) attempt = tasks[due[i]].attempts;
+  char *indices = format_indices(due, count);
+  /* The more an owner has waiting, the further back: a colleague's small job passes a long sweep. */
+  array_request request = {.job = sweep->job.id, .folder = sweep->folder, .indices = indices};
+  request.nice = backlog + count < MAX_NICE / 10 ? 10 * (backlog + count - 1) : MAX_NICE;
+  plan_size_request(&sweep->plan, &sweep->job, attempt, &request);
+  bool submitted = (indices || problem_no_memory(problem)) && plan_save(&sweep->plan, sweep->folder, problem) &&
+                   cluster_submit(cluster, &request, &array, problem);
+  for (size_t i = 0; i < count; i++)
+    if (submitted)
+      tasks[due[i]] = (planned_task){.attempts = tasks[due[i]].attempts, .array = array};
+    else
+      tasks[due[i]].attempts--;
+  if (submitted) {
+    log_line("job %s: submitted tasks %s of %zu as Slurm array %zu", sweep->job.id, indices, sweep->plan.count, array);
+    sweep->may_be_in_slurm = true;
+    sweep->alive += count;
+  }
+  api_problem ignored;
+  plan_save(&sweep->plan, sweep->folder, &ignored);
+  free(indices);
+  return submitted;
+}
+
+/* False when Slurm has refused so often, or is so plainly absent, that the job fails. */
+static bool submit_due(slurm_sweep *sweep, const slurm_cluster *cluster, cluster_view view, size_t backlog,
+                       api_problem *problem) {
+  size_t *due = malloc(sweep->plan.count * sizeof *due), count = 0, retries = cluster->options->slurm.retries;
+  if (!due) return problem_no_memory(problem);
+  for (size_t i = 0; i < sweep->plan.count; i++)
+    if (is_due(sweep, view, i, retries)) due[count++] = i;
+  bool submitted = !count || submit(sweep, cluster, due, count, backlog, problem);
+  free(due);
+  sweep->refusals = submitted ? 0 : sweep->refusals + 1;
+  if (submitted) return true;
+  log_line("job %s: %s", sweep->job.id, problem->detail);
+  snprintf(sweep->waiting, sizeof sweep->waiting, "%.250s", problem->detail);
+  return problem->status == COMMAND_FAILED && sweep->refusals <= retries;
+}
+
+bool sweep_tend(slurm_sweep *sweep, const slurm_cluster *cluster, job_queue *queue, cluster_view view, size_t backlog) {
+  if (!view.tasks && sweep->may_be_in_slurm) { /* its tasks may well be running: wait for the controller */
+    snprintf(sweep->waiting, sizeof sweep->waiting, "%.250s", view.trouble->detail);
+    return true;
+  }
+  api_problem problem;
+  bool fine = sweep->plan.tasks ||
+              plan_make(&sweep->plan, &sweep->job, cluster->options, cluster_get_limits(cluster), &problem);
+  if (fine && sweep->plan.tasks) note_living(sweep, view);
+  fine = fine && submit_due(sweep, cluster, view, backlog, &problem);
+  if (!fine && !sweep->failure.status) sweep->failure = problem;
+  if (sweep->alive || (fine && sweep->refusals)) return true;
+  queue_end(queue, sweep->job.id, sweep->failure.status ? &sweep->failure : NULL);
+  return false;
+}
+
+bool sweep_watch(slurm_sweep *sweep, const slurm_cluster *cluster, job_queue *queue) {
+  const char *id = sweep->job.id;
+  job_step step = {.done = folder_count_cases(sweep->folder)};
+  if (!sweep->begun && (sweep->running || step.done > sweep->job.done)) {
+    queue_begin(queue, id, false);
+    sweep->begun = true;
+  }
+  snprintf(step.phase, sizeof step.phase, "%s", sweep->begun ? "waiting" : "queued");
+  if (sweep->running) {
+    file_path path;
+    json_t *progress = json_load_file(task_get_progress_path(path, sweep->folder, sweep->shown), 0, NULL);
+    step_from_json(&step, progress);
+    json_decref(progress);
+  } else {
+    snprintf(step.detail, sizeof step.detail, "%s", sweep->waiting);
+  }
+  if (queue_report(queue, id, &step) == QUEUE_DROP) {
+    if (sweep->may_be_in_slurm) cluster_cancel(cluster, id);
+  } else if (step.done < sweep->job.cases) {
+    return true;
+  }
+  queue_end(queue, id, NULL);
+  return false;
+}
