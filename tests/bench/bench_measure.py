@@ -4,12 +4,11 @@ import json
 import os
 import re
 import subprocess
+import sys
 import tempfile
 import time
-from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Iterator, Optional
+from typing import Any, Optional
 
 import meshio
 import numpy as np
@@ -21,60 +20,20 @@ from bench_meshes import CACHE, Body, mesh_file
 from bench_report import Figures
 
 HERE = Path(__file__).resolve().parent
-DAEMON = Path(os.environ.get("FDBEM_BUILD", HERE.parents[1] / "build")) / "daemon" / "fdbemd"
+sys.path.insert(0, str(HERE.parent))
+
+from support.daemon import ENDED, Daemon  # noqa: E402
 
 
-class JobFailure(Exception):
-    pass
-
-
-@dataclass
-class Server:
-    url: str
-    pid: int
-    session: requests.Session
-
-    def call(self, method: str, path: str, **options: Any) -> requests.Response:
-        reply = self.session.request(method, self.url + path, **options)
-        if not reply.ok:
-            raise JobFailure(f"{method} {path}: {reply.status_code} {reply.text}")
-        return reply
-
-    def run(self, path: str, body: dict[str, Any]) -> tuple[str, float]:
-        """Returns the job's path, and the seconds from sending it to hearing that it has ended."""
-        start = time.perf_counter()
-        job = self.call("POST", path, json=body).json()
-        while job["status"] in ("queued", "running"):
-            job = self.call("GET", f"/v1/jobs/{job['id']}?wait=30").json()
-        seconds = time.perf_counter() - start
-        if job["status"] != "succeeded":
-            raise JobFailure(job["error"]["detail"])
-        return f"/v1/jobs/{job['id']}", seconds
-
-    def peak_bytes(self) -> int:
-        return 1024 * int(Path(f"/proc/{self.pid}/status").read_text().split("VmHWM:")[1].split()[0])
-
-
-@contextmanager
-def serve(folder: Path, threads: Optional[int]) -> Iterator[Server]:
-    options = ["--data-dir", str(folder / "data"), "--listen", "127.0.0.1:0"]
-    options += ["--threads", str(threads)] if threads else []
-    log = folder / "log"
-    with log.open("w") as output, subprocess.Popen([DAEMON, *options], stdout=output, stderr=output) as process:
-        try:
-            while not (address := re.search(r"(http://127\.0\.0\.1:\d+)\D", log.read_text())):
-                if process.poll() is not None:
-                    raise JobFailure(f"the daemon did not start: {log.read_text()}")
-                time.sleep(0.01)
-            with requests.Session() as session:
-                session.trust_env = False
-                yield Server(address[1], process.pid, session)
-        except requests.ConnectionError as error:
-            raise JobFailure(f"the daemon died: {log.read_text()[-2000:]}") from error
-        finally:
-            process.terminate()
-    if os.environ.get("FDBEM_BENCH_LOG"):
-        print(log.read_text())
+def run_job(daemon: Daemon, path: str, body: dict[str, Any]) -> tuple[str, float]:
+    """Returns the job's path, and the seconds from sending it to hearing that it has ended."""
+    start = time.perf_counter()
+    job = daemon.json(path, "POST", 201, json=body)
+    while job["status"] not in ENDED:
+        job = daemon.json(job["links"]["self"], params={"wait": 30})
+    seconds = time.perf_counter() - start
+    assert job["status"] == "succeeded", job["error"]
+    return job["links"]["self"], seconds
 
 
 def measure_machine(r_per_triangle: Optional[float]) -> Figures:
@@ -89,10 +48,10 @@ def measure_machine(r_per_triangle: Optional[float]) -> Figures:
         return {**machine, **json.loads(subprocess.check_output([program]))}
 
 
-def surface_error(server: Server, job: str, exact: Exact, wavenumber: float, folder: Path) -> float:
+def surface_error(daemon: Daemon, job: str, exact: Exact, wavenumber: float, folder: Path) -> float:
     """The relative L2 error at the centroids."""
     path = folder / "surface.vtu"
-    path.write_bytes(server.call("GET", f"{job}/cases/0/surface.vtu").content)
+    path.write_bytes(daemon.get(f"{job}/cases/0/surface.vtu").content)
     surface = meshio.read(path)
     centroids = surface.points[surface.cells[0].data].mean(axis=1)
     pressure = (surface.cell_data["pressure_re"][0] + 1j * surface.cell_data["pressure_im"][0]).ravel()
@@ -122,24 +81,21 @@ def solver_figures(result: dict[str, Any], tolerance: float) -> Figures:
     return figures
 
 
-def run_case(case: Case, server: Server, folder: Path) -> Figures:
+def run_case(case: Case, daemon: Daemon, folder: Path) -> Figures:
     request = dict(case.job)
     if case.mesh:
-        with (mesh_file(case.mesh) if isinstance(case.mesh, Body) else case.mesh).open("rb") as file:
-            request["mesh"] = {
-                **request.get("mesh", {}),
-                "id": server.call("POST", "/v1/meshes", data=file).json()["id"],
-            }
-    job, seconds = server.run("/v1/jobs", request)
-    peak = server.peak_bytes()
-    figures = solver_figures(server.call("GET", f"{job}/result.json").json(), request["solver"].get("tolerance", 1e-3))
+        path = mesh_file(case.mesh) if isinstance(case.mesh, Body) else case.mesh
+        request["mesh"] = {**request.get("mesh", {}), "id": daemon.upload(path.read_bytes())["id"]}
+    job, seconds = run_job(daemon, "/v1/jobs", request)
+    peak = daemon.memory("VmHWM")
+    figures = solver_figures(daemon.json(f"{job}/result.json"), request["solver"].get("tolerance", 1e-3))
     if case.evaluation:
-        figures["evaluation_seconds"] = server.run(f"{job}/evaluations", case.evaluation)[1]
+        figures["evaluation_seconds"] = run_job(daemon, f"{job}/evaluations", case.evaluation)[1]
         figures["evaluation_over_job"] = figures["evaluation_seconds"] / seconds
     if case.exact:
-        figures["error"] = surface_error(server, job, case.exact, figures["wavenumber"], folder)
-    server.call("DELETE", "/v1/cache")
-    estimate = server.call("POST", "/v1/estimates", json=request).json()
+        figures["error"] = surface_error(daemon, job, case.exact, figures["wavenumber"], folder)
+    daemon.delete("/v1/cache").raise_for_status()
+    estimate = daemon.json("/v1/estimates", "POST", json=request)
     return {
         **figures,
         "job_seconds": seconds,
@@ -157,14 +113,17 @@ def measure(case: Case, machine: Figures) -> Figures:
     CACHE.mkdir(parents=True, exist_ok=True)
     # Not in /tmp, which is often memory: a real data folder is on a disk.
     with tempfile.TemporaryDirectory(dir=CACHE) as name:
-        folder = Path(name)
+        daemon = Daemon(Path(name), *(["--threads", case.threads] if case.threads else []))
         try:
             if case.warm_up:
-                with serve(folder, case.threads) as server:
-                    server.run("/v1/jobs", {**case.warm_up, "solver": case.job["solver"]})
-            with serve(folder, case.threads) as server:
-                figures = run_case(case, server, folder)
-        except JobFailure as failure:
+                with daemon:
+                    run_job(daemon, "/v1/jobs", {**case.warm_up, "solver": case.job["solver"]})
+            with daemon:
+                figures = run_case(case, daemon, Path(name))
+        except (AssertionError, requests.RequestException) as failure:
             return {"failure": str(failure)}
+        finally:
+            if os.environ.get("FDBEM_BENCH_LOG"):
+                print(daemon.log)
     r = machine["r_per_triangle"] * figures["triangles"]
     return {**figures, **{f"{key}_r": figures[f"{key}_seconds"] / r for key in ("setup", "iteration", "job", "case")}}

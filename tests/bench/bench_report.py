@@ -9,8 +9,8 @@ Figures = dict[str, Any]
 
 # Heading, figure, format.
 COLUMNS = [
-    ("triangles", "triangles", "9,"),
-    ("k", "wavenumber", "6.4g"),
+    ("triangles", "triangles", ","),
+    ("     k", "wavenumber", ".4g"),
     ("set-up s", "setup_seconds", ".2f"),
     ("set-up R", "setup_r", ".1f"),
     ("iter. s", "iteration_seconds", ".3f"),
