@@ -170,7 +170,7 @@ bool sweep_tend(slurm_sweep *sweep, const slurm_cluster *cluster, job_queue *que
   api_problem problem;
   bool fine = sweep->plan.tasks ||
               plan_make(&sweep->plan, &sweep->job, cluster->options, cluster_get_limits(cluster), &problem);
-  if (fine && sweep->plan.tasks) note_living(sweep, view);
+  if (fine) note_living(sweep, view);
   fine = fine && submit_due(sweep, cluster, view, backlog, &problem);
   if (!fine && !sweep->failure.status) sweep->failure = problem;
   if (sweep->alive || (fine && sweep->refusals)) return true;

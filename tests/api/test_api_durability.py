@@ -122,7 +122,7 @@ def test_an_end_that_cannot_be_recorded_is_shown_and_saved_later(tmp_path):
         daemon.solve(sphere_job())
 
 
-@pytest.mark.parametrize("damage", [lambda data: data[:-99], lambda data: data[:-3000] + bytes(8) + data[-2992:]])
+@pytest.mark.parametrize("damage", [lambda data: data[:-99], lambda data: data[:-3000] + b"x" + data[-2999:]])
 def test_a_damaged_result_file_is_never_served(daemon, damage):
     job = daemon.solve(sweep_job(2, 3))
     path = daemon.folder(job) / "cases" / "0.fdbem"
