@@ -24,6 +24,16 @@ static bool find_kernels(server_state *server, api_problem *problem) {
   return true;
 }
 
+/* Reading a mesh has to fit the memory too, though a tiny --memory is left to refuse the job, with its figures. */
+static fdbem_mesh_limits choose_mesh_limits(const server_options *options) {
+  enum { BYTES_A_TRIANGLE = 300, LEAST_MEMORY = 1 << 30 };
+  size_t memory = options->memory > LEAST_MEMORY ? options->memory : LEAST_MEMORY,
+         triangles = memory / BYTES_A_TRIANGLE;
+  return (fdbem_mesh_limits){.max_triangles =
+                                 options->job.max_triangles < triangles ? options->job.max_triangles : triangles,
+                             .max_bytes = options->max_mesh_size < memory ? options->max_mesh_size : memory};
+}
+
 static bool open_stores(server_state *server, api_problem *problem) {
   const server_options *options = server->options;
   if (!(server->store = store_open(options->data_dir, problem))) return false;
@@ -31,7 +41,7 @@ static bool open_stores(server_state *server, api_problem *problem) {
   fdbem_error error;
   if (cache_open(path_format(path, "%s/cache.db", server->store->root), options->cache_size, &server->cache, &error))
     return problem_set(problem, PROBLEM_INTERNAL, NULL, "%s", error.message);
-  server->meshes = meshes_open(server->store, (fdbem_mesh_limits){options->job.max_triangles, options->max_mesh_size});
+  server->meshes = meshes_open(server->store, choose_mesh_limits(options));
   if (!server->meshes) return problem_no_memory(problem);
   return (server->queue = queue_open(server->store, options->max_queue, problem));
 }

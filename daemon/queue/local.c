@@ -41,7 +41,7 @@ static void on_case_started(void *user, size_t index, double frequency) {
 
 /* Stopping inside a frequency means setting it up again, so that waits until the set-up has paid for itself. */
 static bool may_pause_after(local_worker *worker, size_t index) {
-  if ((index + 1) % (worker->job.cases / worker->job.frequencies) == 0) return true;
+  if ((index + 1) % worker->job.excitations == 0) return true;
   if (!worker->solving_since) worker->solving_since = clock_steady();
   return clock_steady() - worker->solving_since >= worker->solving_since - worker->turn_started;
 }
@@ -65,7 +65,13 @@ static size_t choose_limit(size_t budget, const job_estimate *estimate) {
 static bool prepare_context(local_worker *worker, api_problem *problem) {
   server_state *server = worker->server;
   size_t limit = choose_limit(server->options->memory, &worker->job.estimate);
-  if (worker->context && worker->context_limit == limit) return true;
+  if (worker->context && worker->context_limit == limit) {
+    /* What a larger job left behind would count toward this one's peak. */
+    size_t needed = worker->job.estimate.context_memory_bytes;
+    if (!worker->job.done && fdbem_context_get_info(worker->context).memory_bytes > needed + needed / 4)
+      fdbem_context_trim(worker->context);
+    return true;
+  }
   fdbem_context_destroy(worker->context);
   worker->context = NULL;
   fdbem_context_options options = fdbem_context_defaults();

@@ -4,10 +4,12 @@
 #include <string.h>
 
 #include "proto/folder.h"
+#include "proto/json_text.h"
 #include "routes/routes.h"
 #include "system/clock.h"
 #include "system/machine.h"
 
+enum { SMALL_REQUEST = 8 << 10 };
 enum { LARGE_MESH = 20000 }; /* triangles: such a mesh would add to the job's peak if it stayed in memory */
 
 /* Sets `*mesh` to the attached or the named mesh, or leaves it NULL for a shape or an inline one. */
@@ -65,9 +67,21 @@ bool route_estimate_job(http_request *request, api_problem *problem) {
   return workbench_run(estimate_job, request, problem);
 }
 
+/* A small request is indented to suit its place in the job document. */
+static char *format_request(json_t *job) {
+  char *text = json_to_text(job, JSON_COMPACT);
+  if (!text || strlen(text) > SMALL_REQUEST) return text;
+  free(text);
+  json_auto_t *nested = json_pack("[O]", job);
+  text = reply_format_json(nested);
+  if (!text) return NULL;
+  strrchr(text, '}')[1] = 0;
+  return memmove(text, strchr(text, '{'), strlen(strchr(text, '{')) + 1);
+}
+
 static bool write_folder(const job_model *model, const char *folder, api_problem *problem) {
   if (!folder_create(model, folder, problem)) return false;
-  char *text = reply_format_json(job_get_json(model_get_job(model)));
+  char *text = format_request(job_get_json(model_get_job(model)));
   if (!text) return problem_no_memory(problem);
   file_path path;
   bool written = file_replace(path_format(path, "%s/" REQUEST_FILE, folder), text, strlen(text), true);
@@ -82,6 +96,7 @@ static bool describe(const http_request *request, const job_model *model, job_re
   record->created = clock_now();
   record->cases = model_get_case_count(model);
   record->frequencies = job_get_frequency_count(job);
+  record->excitations = job_get_excitation_count(job);
   record->facts = json_pack("{so}", "name", text_to_json(job_get_name(job)));
   bool described = json_object_update_new(record->facts, json_deep_copy(model_get_summary(model))) == 0;
   if (request->id[0]) described &= json_object_set_new(record->facts, "source", json_string(request->id)) == 0;

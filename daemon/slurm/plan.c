@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 
 #include "proto/folder.h"
+#include "proto/store/files.h"
 
 enum { PLAN_VERSION = 1 };
 static const double MEGABYTE = 1 << 20;
@@ -22,12 +23,10 @@ static size_t count_tasks(const job_record *job, double task_seconds, cluster_li
   return (size_t)fmin(count, fmin((double)job->frequencies, (double)limits.max_tasks));
 }
 
-bool plan_make(job_plan *plan, const job_record *job, const server_options *options, cluster_limits limits,
-               api_problem *problem) {
+void plan_make(job_plan *plan, const job_record *job, const server_options *options, cluster_limits limits) {
   plan->limits = limits;
   plan->count = count_tasks(job, options->slurm.task_seconds, limits);
   plan->tasks = calloc(plan->count, sizeof *plan->tasks);
-  return plan->tasks || problem_no_memory(problem);
 }
 
 static size_t get_count(const json_t *object, const char *name) {
@@ -71,12 +70,23 @@ bool plan_save(const job_plan *plan, const char *folder, api_problem *problem) {
   return saved;
 }
 
+/* An evaluation has no case where its source had none. */
+static bool is_missing(const job_record *job, const char *folder, size_t index) {
+  if (folder_has_case(folder, index)) return false;
+  if (job->cases == job->frequencies * job->excitations) return true;
+  record file;
+  api_problem problem;
+  bool is_due = folder_open_case(folder, SOLUTIONS, index, &file, &problem) || problem.status != PROBLEM_NOT_FOUND;
+  record_close(&file);
+  return is_due;
+}
+
 bool plan_is_task_complete(job_plan *plan, const job_record *job, const char *folder, size_t index) {
   if (plan->tasks[index].complete) return true;
-  size_t excitations = job->cases / job->frequencies;
+  size_t excitations = job->excitations;
   for (size_t frequency = index; frequency < job->frequencies; frequency += plan->count)
     for (size_t excitation = 0; excitation < excitations; excitation++)
-      if (!folder_has_case(folder, frequency * excitations + excitation)) return false;
+      if (is_missing(job, folder, frequency * excitations + excitation)) return false;
   return plan->tasks[index].complete = true;
 }
 

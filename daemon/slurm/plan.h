@@ -21,8 +21,8 @@ typedef struct {
   cluster_limits limits;
 } job_plan;
 
-bool plan_make(job_plan *plan, const job_record *job, const server_options *options, cluster_limits limits,
-               api_problem *problem);
+/* Leaves the plan empty when memory runs out. */
+void plan_make(job_plan *plan, const job_record *job, const server_options *options, cluster_limits limits);
 /* False, with the plan left empty, when the folder holds none. */
 bool plan_load(job_plan *plan, const char *folder);
 bool plan_save(const job_plan *plan, const char *folder, api_problem *problem);

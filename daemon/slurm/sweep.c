@@ -168,8 +168,8 @@ bool sweep_tend(slurm_sweep *sweep, const slurm_cluster *cluster, job_queue *que
     return true;
   }
   api_problem problem;
-  bool fine = sweep->plan.tasks ||
-              plan_make(&sweep->plan, &sweep->job, cluster->options, cluster_get_limits(cluster), &problem);
+  if (!sweep->plan.tasks) plan_make(&sweep->plan, &sweep->job, cluster->options, cluster_get_limits(cluster));
+  bool fine = sweep->plan.tasks || problem_no_memory(&problem);
   if (fine) note_living(sweep, view);
   fine = fine && submit_due(sweep, cluster, view, backlog, &problem);
   if (!fine && !sweep->failure.status) sweep->failure = problem;

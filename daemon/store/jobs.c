@@ -8,7 +8,7 @@ const char *const job_status_names[JOB_STATUS_COUNT] = {"queued", "running", "su
 
 #define COLUMNS                                                                                                        \
   "id, owner, mesh, status, created, started, finished, cases, frequencies, done, failed, attempts, peak_memory,"      \
-  "context_memory, seconds, frequency_seconds, facts"
+  "context_memory, seconds, frequency_seconds, facts, excitations"
 #define MATCHES                                                                                                        \
   "FROM jobs WHERE (?1 = '' OR instr(?1, status)) AND (?2 IS NULL OR owner = ?2)"                                      \
   "  AND (?3 IS NULL OR instr(lower(name), lower(?3)) OR instr(id, ?3) = 1) "
@@ -40,6 +40,7 @@ static void read_record(void *user, sqlite3_stmt *row) {
                    .seconds = sqlite3_column_double(row, 14),
                    .frequency_seconds = sqlite3_column_double(row, 15)},
       .facts = json_loads(database_text(row, 16), 0, NULL),
+      .excitations = (size_t)sqlite3_column_int64(row, 17),
   };
   snprintf(job->id, sizeof job->id, "%s", database_text(row, 0));
   snprintf(job->owner, sizeof job->owner, "%s", database_text(row, 1));
@@ -51,16 +52,17 @@ static bool write_record(data_store *store, const char *sql, const job_record *j
   if (!facts) return problem_no_memory(problem);
   const char *name = json_string_value(json_object_get(job->facts, "name"));
   const job_estimate *estimate = &job->estimate;
-  bool written = store_write(
-      store, problem, sql, "ssssdddiiiiiiiddss", job->id, job->owner, job->mesh, job_status_names[job->status],
-      job->created, job->started, job->finished, (int64_t)job->cases, (int64_t)job->frequencies, (int64_t)job->done,
-      (int64_t)job->failed, (int64_t)job->attempts, (int64_t)estimate->peak_memory_bytes,
-      (int64_t)estimate->context_memory_bytes, estimate->seconds, estimate->frequency_seconds, facts, name ? name : "");
+  bool written =
+      store_write(store, problem, sql, "ssssdddiiiiiiiddsis", job->id, job->owner, job->mesh,
+                  job_status_names[job->status], job->created, job->started, job->finished, (int64_t)job->cases,
+                  (int64_t)job->frequencies, (int64_t)job->done, (int64_t)job->failed, (int64_t)job->attempts,
+                  (int64_t)estimate->peak_memory_bytes, (int64_t)estimate->context_memory_bytes, estimate->seconds,
+                  estimate->frequency_seconds, facts, (int64_t)job->excitations, name ? name : "");
   free(facts);
   return written;
 }
 
-#define VALUES "(?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18)"
+#define VALUES "(?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?18, ?19)"
 
 bool jobs_insert(data_store *store, const job_record *job, api_problem *problem) {
   return write_record(store, "INSERT INTO jobs (" COLUMNS ", name) VALUES " VALUES, job, problem);
@@ -69,7 +71,7 @@ bool jobs_insert(data_store *store, const job_record *job, api_problem *problem)
 bool jobs_update(data_store *store, const job_record *job, api_problem *problem) {
   return write_record(store,
                       "UPDATE jobs SET status = ?4, started = ?6, finished = ?7, done = ?10, failed = ?11,"
-                      "  attempts = ?12, facts = ?17, name = ?18 WHERE id = ?1",
+                      "  attempts = ?12, facts = ?17, name = ?19 WHERE id = ?1",
                       job, problem);
 }
 

@@ -17,8 +17,9 @@ typedef struct {
   char mesh[DIGEST_LENGTH + 1]; /* empty unless it came from the mesh store */
   job_status status;
   double created, started, finished; /* calendar time; 0 until then */
-  size_t cases, frequencies, done, failed;
-  int attempts; /* turns that the process did not live to end, since a case was last stored */
+  size_t frequencies, excitations;
+  size_t cases, done, failed; /* an evaluation has only the cases that its source finished */
+  int attempts;               /* turns that the process did not live to end, since a case was last stored */
   job_estimate estimate;
   json_t *facts; /* members of the job document: the model's summary, name, source, warnings and error */
 } job_record;

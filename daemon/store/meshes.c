@@ -74,6 +74,10 @@ static shared_mesh *read_mesh(mesh_store *meshes, const char *id, const char *pa
   fdbem_error error;
   if (fdbem_mesh_read_file(path, &meshes->limits, &mesh->mesh, &error)) {
     problem_from_error(problem, &error, NULL);
+    if (error.status == FDBEM_ERROR_LIMIT)
+      problem_format(problem, problem->status, NULL,
+                     "%s (This server's limits follow from --max-triangles, --max-mesh-size and --memory.)",
+                     error.message);
     free(mesh);
     return NULL;
   }

@@ -16,7 +16,8 @@ enum { RESERVE_BYTES = 1 << 20 };
 static const char *const migrations[] = {
     "CREATE TABLE jobs (number INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, owner TEXT NOT NULL,"
     "  name TEXT NOT NULL, mesh TEXT NOT NULL, status TEXT NOT NULL, created REAL NOT NULL, started REAL NOT NULL,"
-    "  finished REAL NOT NULL, cases INTEGER NOT NULL, frequencies INTEGER NOT NULL, done INTEGER NOT NULL,"
+    "  finished REAL NOT NULL, cases INTEGER NOT NULL, frequencies INTEGER NOT NULL,"
+    "  excitations INTEGER NOT NULL, done INTEGER NOT NULL,"
     "  failed INTEGER NOT NULL, attempts INTEGER NOT NULL, peak_memory INTEGER NOT NULL,"
     "  context_memory INTEGER NOT NULL, seconds REAL NOT NULL, frequency_seconds REAL NOT NULL, facts TEXT NOT NULL);"
     "CREATE INDEX jobs_by_status ON jobs (status, finished);"

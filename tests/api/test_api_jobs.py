@@ -138,6 +138,18 @@ def test_an_evaluation_is_a_job_that_outlives_its_source(daemon):
     problem(daemon.post(expected["links"]["self"] + "/evaluations", json={"feild": {}}), 422)
 
 
+def test_a_cancelled_sweep_is_evaluated_as_far_as_it_got(daemon):
+    source = daemon.submit(endless_job())
+    daemon.wait_for_cases(source, 2)
+    daemon.cancel(source)
+    daemon.solve(sphere_job())
+    job = daemon.json(
+        source["links"]["self"] + "/evaluations?wait=60", "POST", 201, json={"field": source["job"]["field"]}
+    )
+    assert job["status"] == "succeeded"
+    assert field_values(daemon.result(job)) == pytest.approx(field_values(daemon.result(source)), rel=1e-6)
+
+
 def test_the_log_and_the_metrics_tell_what_happened(daemon):
     job = daemon.solve(sweep_job(3))
     daemon.get("/v1/forged%0aline")

@@ -58,6 +58,7 @@ def task_processes(daemon, job, count):
 def test_a_sweep_runs_on_both_nodes_and_equals_the_local_one(start_on_slurm, cluster, daemon, tmp_path):
     excitations = [{"sources": [{"type": "point", "position": [0, y, 0]}]} for y in (2, 3)]
     body = fast_job(3, name=f"$(touch {tmp_path}/x)", wavenumber=[3 + i / 8 for i in range(9)], excitations=excitations)
+    body["solver"]["tolerance"] = 1e-2
     body.pop("sources")
     remote = start_on_slurm("--slurm-task-seconds", 0, "--slurm-options", "--comment=lab  --mail-type=NONE")
     job = remote.solve(body)
@@ -92,6 +93,10 @@ def test_small_cases_share_tasks_and_cancel_ends_them(start_on_slurm, cluster):
     assert daemon.delete(waiting["links"]["self"]).ok and daemon.cancel(job)["status"] == "cancelled"
     wait_until(lambda: not cluster.tasks())
     assert len(daemon.result(job)["cases"]) == daemon.job(job)["progress"]["cases_done"] >= 3
+    evaluation = daemon.json(
+        job["links"]["self"] + "/evaluations?wait=60", "POST", 201, json={"field": job["job"]["field"]}
+    )
+    assert (evaluation["status"], evaluation["cases"]) == ("succeeded", daemon.job(job)["progress"]["cases_done"])
 
 
 def test_a_colleagues_small_job_passes_a_long_sweep(start_on_slurm, cluster, tokens_file):

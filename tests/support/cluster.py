@@ -35,7 +35,7 @@ MailProg=/bin/true
 SelectType=select/cons_tres
 SelectTypeParameters=CR_Core_Memory
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
-ReturnToService=2
+ReturnToService=1
 KillWait=2
 MaxArraySize={max_array_size}
 {nodes}
