@@ -61,6 +61,16 @@ static bool prepare_store(const job_model *model, const cli_options *options, co
   return export_clear(options->out, problem) && folder_create(model, store, problem);
 }
 
+/* Frequencies share most of their matrices, so a sweep without --cache gets one in `scratch` if it can. */
+static bool open_cache(const job_model *model, const cli_options *options, const char *scratch, matrix_cache **cache,
+                       fdbem_error *error) {
+  file_path path;
+  if (options->cache) return cache_open(options->cache, CACHE_BYTES, cache, error) == FDBEM_OK;
+  if (job_get_frequency_count(model_get_job(model)) > 1 && directory_make(scratch))
+    (void)cache_open(path_format(path, "%s/matrices", scratch), CACHE_BYTES, cache, error);
+  return true;
+}
+
 static runner_status run_cases(const job_model *model, const cli_options *options, const char *store,
                                api_problem *problem) {
   run_state state = {options,
@@ -75,7 +85,8 @@ static runner_status run_cases(const job_model *model, const cli_options *option
   matrix_cache *cache = NULL;
   fdbem_context *context = NULL;
   fdbem_error error;
-  bool ready = !options->cache || cache_open(options->cache, CACHE_BYTES, &cache, &error) == FDBEM_OK;
+  file_path scratch;
+  bool ready = open_cache(model, options, path_format(scratch, "%s/scratch", store), &cache, &error);
   if (cache) settings.cache = cache_get_callbacks(cache);
   ready = ready && fdbem_context_create(&settings, &context, &error) == FDBEM_OK;
   runner_options hooks = {.user = &state, .case_started = on_case_started, .case_stored = on_case_stored};
@@ -84,6 +95,7 @@ static runner_status run_cases(const job_model *model, const cli_options *option
   progress_erase(&state.bar);
   fdbem_context_destroy(context);
   if (cache) cache_close(cache);
+  directory_remove(scratch);
   return status;
 }
 
