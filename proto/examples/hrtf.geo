@@ -1,7 +1,7 @@
 // A plain head, in millimetres: an ellipsoid with a nose, and a bowl for each ear. It faces +x, and +y is its left.
 // The floor of each bowl stands for the blocked ear canal.
 SetFactory("OpenCASCADE");
-DefineConstant[size = 12];
+DefineConstant[size = 8];
 
 Sphere(1) = {0, 0, 0, 1};
 Dilate {{0, 0, 0}, {98, 76, 112}} { Volume{1}; }

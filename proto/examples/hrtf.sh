@@ -14,4 +14,4 @@ echo $'Hz\tear\tdB for a source on the left'
 jq -r '(.far_field.angles | index(90)) as $left | .medium.density as $density | .cases[]
   | hypot(.far_field.amplitude.re[$left]; .far_field.amplitude.im[$left]) as $with_head
   | ($density * .frequency * hypot(.volume_velocity[0]; .volume_velocity[1]) / 2) as $without
-  | [.frequency, .name, (200 * ($with_head / $without | log10) | round / 10)] | @tsv' hrtf-result.json
+  | [(.frequency | round), .name, (200 * ($with_head / $without | log10) | round / 10)] | @tsv' hrtf-result.json

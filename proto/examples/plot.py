@@ -1,0 +1,83 @@
+#!/usr/bin/python3
+"""Draws an example's result with Matplotlib.  Usage: plot.py loudspeaker|hrtf|hull RESULT.json PICTURE.png"""
+
+import json
+import sys
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+Result = dict[str, Any]
+
+
+def polar_axes(figure: Figure, place: int, title: str, limits: tuple[float, float], label_angle: float) -> Any:
+    axes = figure.add_subplot(place, projection="polar")
+    axes.set_title(title, pad=14)
+    axes.set_ylim(*limits)
+    axes.set_yticks(np.arange(limits[1], limits[0], -10))
+    axes.set_rlabel_position(label_angle)
+    axes.tick_params(axis="y", labelsize=8)
+    return axes
+
+
+def frequency_axes(figure: Figure, place: int, title: str, ticks: list[int]) -> Any:
+    axes = figure.add_subplot(place, xscale="log", xlabel="frequency (Hz)", title=title)
+    axes.set_xticks(ticks, [str(tick) for tick in ticks])
+    axes.minorticks_off()
+    return axes
+
+
+def loudspeaker(figure: Figure, result: Result) -> None:
+    angles = np.array(result["far_field"]["angles"])
+    frequencies = [case["frequency"] for case in result["cases"]]
+    levels = np.array([case["far_field"]["spl"] for case in result["cases"]])
+    levels -= levels[:, angles == 0]
+    polar = polar_axes(figure, 121, "Level relative to the axis (dB)", (-40, 0), 15)
+    for frequency, level in list(zip(frequencies, levels))[2::2]:
+        polar.plot(np.radians(angles), np.maximum(level, -40), label=f"{frequency:.0f} Hz", clip_on=False)
+    polar.legend(loc="center right", bbox_to_anchor=(-0.15, 0.5), frameon=False)
+    axes = frequency_axes(figure, 122, "The same over frequency", [125, 250, 500, 1000, 2000, 4000])
+    filled = axes.contourf(frequencies, angles, np.clip(levels.T, -30, 0), np.arange(-30, 1, 3))
+    axes.set(ylabel="angle from the axis (°)", yticks=range(-180, 181, 90))
+    figure.colorbar(filled, label="dB")
+
+
+def hrtf(figure: Figure, result: Result) -> None:
+    angles, cases = np.array(result["far_field"]["angles"]), [c for c in result["cases"] if c["name"] == "left"]
+    frequencies = np.array([case["frequency"] for case in cases])
+    with_head = np.array([np.hypot(*case["far_field"]["amplitude"].values()) for case in cases])
+    without = result["medium"]["density"] * frequencies * [np.hypot(*case["volume_velocity"]) / 2 for case in cases]
+    gains = 20 * np.log10(with_head / without[:, None])
+    polar = polar_axes(figure, 121, "Left ear (dB); the nose points to 0°", (-25, 15), 80)
+    for row in np.flatnonzero(np.isin(frequencies, [250, 1000, 2000, 4000])):
+        polar.plot(np.radians(angles), np.maximum(gains[row], -25), label=f"{frequencies[row]:.0f} Hz")
+    polar.legend(loc="center right", bbox_to_anchor=(-0.15, 0.5), frameon=False)
+    axes = frequency_axes(figure, 122, "Left ear, by where the source is", [250, 500, 1000, 2000, 4000])
+    for angle, name in ((90, "left"), (0, "front"), (180, "back"), (-90, "right")):
+        axes.plot(frequencies, gains[:, angles == angle], marker=".", label=name)
+    axes.set_ylabel("gain over the free field (dB)")
+    axes.legend(frameon=False)
+    axes.grid()
+
+
+def hull(figure: Figure, result: Result) -> None:
+    cases = result["cases"]
+    axes = figure.add_subplot(title=f"Target strength at {cases[0]['frequency']:.0f} Hz", xticks=range(0, 181, 30))
+    axes.plot([case["angle"] for case in cases], [case["target_strength"] for case in cases])
+    axes.set(xlabel="angle from the bow (°)", ylabel="dB re 1 m²", xlim=(0, 180))
+    axes.grid()
+
+
+def main() -> None:
+    drawings = {"loudspeaker": loudspeaker, "hrtf": hrtf, "hull": hull}
+    if len(sys.argv) != 4 or sys.argv[1] not in drawings:
+        sys.exit(__doc__)
+    figure = Figure(figsize=(10, 3.8), dpi=90, layout="constrained")
+    with open(sys.argv[2], encoding="utf-8") as file:
+        drawings[sys.argv[1]](figure, json.load(file))
+    figure.savefig(sys.argv[3])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""The scripts in proto/examples, run against a daemon, with their results held to what acoustics expects."""
+
+import json
+import os
+import subprocess
+
+import numpy as np
+import pytest
+from support.cli_runs import DENSITY, EXAMPLES, as_complex, relative_error
+
+
+@pytest.fixture
+def example(daemon, tmp_path):
+    def run(name):
+        environment = os.environ | {"FDBEM_URL": daemon.url, "FDBEM_TOKEN": "", "no_proxy": "*"}
+        done = subprocess.run([EXAMPLES / f"{name}.sh"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0 and not done.stderr, done.stderr
+        return json.loads((tmp_path / f"{name}-result.json").read_text()), done.stdout.splitlines()
+
+    return run
+
+
+def test_sphere(example, tmp_path):
+    result, lines = example("sphere")
+    # Far above resonance, a sphere of radius 1 sends back about a quarter of a square metre.
+    assert result["cases"][0]["far_field"]["target_strength"][90] == pytest.approx(10 * np.log10(0.25), abs=0.5)
+    assert len(lines) == 3 and b'NumberOfPoints="19481"' in (tmp_path / "sphere-field.vtu").read_bytes()
+
+
+def test_loudspeaker(example):
+    result, lines = example("loudspeaker")
+    low, high, angles = result["cases"][0], result["cases"][-1], result["far_field"]["angles"]
+    volume_velocity, ahead = 0.01 * np.pi * 0.065**2, angles.index(0)
+    # A small box is a monopole in free space, and a large one is a baffle, which doubles the pressure ahead.
+    assert low["radiated_power"] == pytest.approx(np.pi * DENSITY * (125 * volume_velocity) ** 2 / 343 / 2, rel=0.05)
+    baffled = DENSITY * 4000 * volume_velocity
+    assert abs(as_complex(high["far_field"]["amplitude"])[ahead]) == pytest.approx(baffled, rel=0.1)
+    assert low["directivity_index"] < 1 and 12.5 < high["directivity_index"] < 14.5
+    assert high["far_field"]["spl"] == pytest.approx(high["far_field"]["spl"][::-1], abs=0.01)
+    assert len(lines) == 12
+
+
+def hrtf_mismatch(runs, result, mesh):
+    """At 2 kHz, against the pressure that plane waves leave at the left ear."""
+    angles = [0, 90, -60]
+    case = next(case for case in result["cases"] if (case["frequency"], case["name"]) == (2000, "left"))
+    hrtf = as_complex(case["far_field"]["amplitude"]) / (-0.5j * DENSITY * 2000 * complex(*case["volume_velocity"]))
+    direct = runs.solve({"mesh": {"units": "mm"}, "frequency": 2000, "monostatic": {"polar": {"angles": angles}}}, mesh)
+    ears = [(surface, surface.group == 2) for surface in map(direct.surface, range(3))]
+    heard = np.array([np.average(surface.pressure[ear], weights=surface.areas[ear]) for surface, ear in ears])
+    return relative_error(hrtf[[result["far_field"]["angles"].index(angle) for angle in angles]], heard), heard[1]
+
+
+def test_hrtf(example, runs, tmp_path):
+    result, lines = example("hrtf")
+    mismatch, from_the_left = hrtf_mismatch(runs, result, tmp_path / "hrtf.msh")
+    printed = next(float(line.split()[2]) for line in lines if line.startswith("2000\tleft"))
+    assert printed == pytest.approx(20 * np.log10(abs(from_the_left)), abs=0.7)
+    coarse = tmp_path / "coarse.msh"
+    subprocess.run(
+        ["gmsh", "-2", "-v", "2", "-setnumber", "size", "16", EXAMPLES / "hrtf.geo", "-o", coarse], check=True
+    )
+    rough = runs.solve(json.loads((EXAMPLES / "hrtf.json").read_text()) | {"frequency": 2000}, coarse, formats="none")
+    assert mismatch < min(0.08, hrtf_mismatch(runs, rough.document, coarse)[0] / 1.4)
+
+
+def test_hull(example):
+    result, lines = example("hull")
+    strengths = [case["target_strength"] for case in result["cases"]]
+    # Broadside, a cylinder of radius a and length L gives about a L^2 / (2 wavelength).
+    assert len(strengths) == 181 and abs(np.argmax(strengths) - 90) <= 1
+    assert max(strengths) == pytest.approx(10 * np.log10(2 * 21**2 / (2 * 3.75)), abs=2.5)
+    assert strengths[0] < max(strengths) - 12 and len(lines) == 14
