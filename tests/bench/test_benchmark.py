@@ -34,7 +34,7 @@ def test_bodies_are_closed_and_full_size(daemon, name, size, length, least):
 
 def test_series_reach_their_limits():
     cosines = np.linspace(-1, 1, 9)
-    assert bench_exact.plane_wave(1e-3, cosines) == pytest.approx(1 + 1.5e-3j * cosines, abs=1e-6)
+    assert bench_exact.plane_wave(1e-3, cosines) == pytest.approx(1 + 1.5e-3j * cosines, abs=2e-6)  # O(k^2)
     assert bench_exact.plane_wave(200, np.array([-1.0]))[0] == pytest.approx(2 * np.exp(-200j), abs=0.02)
     assert bench_exact.point_source(200, np.array([-1.0]))[0] == pytest.approx(2 * np.exp(200j), abs=0.02)
 

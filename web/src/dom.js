@@ -59,12 +59,12 @@ export const facts = (rows) =>
 export const field = (label, control, hint) =>
   h("label", { class: "field" }, h("span", {}, label), control, hint && h("small", {}, hint));
 
-/** @param {Record<string, string>} options Labels by value. @param {Json} [attributes] */
+/** @param {Record<string, string> | string[][]} options Labels by value; pairs keep whole numbers in order. @param {Json} [attributes] */
 export const select = (options, attributes = {}) =>
   h(
     "select",
     attributes,
-    Object.entries(options).map(([value, label]) => h("option", { value }, label)),
+    (Array.isArray(options) ? options : Object.entries(options)).map(([value, label]) => h("option", { value }, label)),
   );
 
 /** @param {string} label @param {Json} [attributes] */

@@ -15,7 +15,7 @@ export function number(value, digits = 3) {
 }
 
 /** @param {number} value */
-export const scientific = (value) => d3.format(".1~e")(value);
+export const scientific = (value) => d3.format(".1~e")(value).replace("e+0", "");
 
 /** With an SI prefix. @param {number} value @param {string} unit */
 export const prefixed = (value, unit, digits = 3) =>
@@ -37,7 +37,8 @@ export function duration(seconds) {
   if (seconds < 59.5) return `${number(seconds, 2)}\u00a0s`;
   const whole = Math.round(seconds);
   const minutes = Math.floor(whole / 60);
-  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  const text = minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  return text.replace(/ 0 \w+$/, "");
 }
 
 /** @param {string} time RFC 3339 */

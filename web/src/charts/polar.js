@@ -61,7 +61,7 @@ export const polarChart = (samples, plane, unit) => (svg, width, readOut) => {
     ...at(angle, Number(reach(Math.max(level, top - span)))),
     current,
     pick,
-    text: `${level.toFixed(1)} ${unit} at ${number((angle * 180) / Math.PI, 4)}°`,
+    text: `${level.toFixed(1).replace("-", "−")} ${unit} at ${number((angle * 180) / Math.PI, 4)}°`,
   }));
   const path = d3.line().curve(closed ? d3.curveLinearClosed : d3.curveLinear)(items.map(({ x, y }) => [x, y]));
   svg

@@ -1,7 +1,7 @@
 // Fetches and decodes the server's binary previews, whose layout is in docs/page.md.
 import { request } from "../api.js";
 
-const TRIANGLES = 250_000;
+const TRIANGLES = 200_000;
 const TYPES = { f32: Float32Array, u32: Uint32Array, i32: Int32Array };
 
 /** @param {string} path Of a mesh or a case. @param {AbortSignal} signal @returns {Promise<Preview>} */

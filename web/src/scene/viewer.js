@@ -51,12 +51,15 @@ export class Viewer {
     this.controls.addEventListener("change", () => this.draw());
     this.canvas.addEventListener("keydown", (event) => this.press(event));
     this.canvas.addEventListener("webglcontextrestored", () => this.draw());
+    this.controls.addEventListener("start", () => (this.fittedFrom = null));
+    /** @type {number[] | null} Until the user moves the camera, it fits the model again when the view's size changes. */
+    this.fittedFrom = null;
     this.radius = 1;
     this.pending = 0;
 
     const context = this.canvas.getContext("webgl", { antialias: true });
     this.renderer = context && new THREE.WebGLRenderer({ canvas: this.canvas, context, alpha: true });
-    const observer = new ResizeObserver(() => this.resize());
+    const observer = new ResizeObserver(() => (this.fittedFrom ? this.look(this.fittedFrom) : this.resize()));
     observer.observe(this.element);
     signal.addEventListener("abort", () => {
       observer.disconnect();
@@ -85,6 +88,8 @@ export class Viewer {
 
   /** Stands as close as shows every corner of the model's box. @param {number[]} from */
   look(from) {
+    if (!this.model.children.length) return;
+    this.fittedFrom = from;
     this.resize();
     const box = new THREE.Box3().setFromObject(this.model);
     const centre = box.getCenter(this.controls.target);
@@ -116,6 +121,7 @@ export class Viewer {
     const zoom = { "+": 0.85, "=": 0.85, "-": 1 / 0.85 }[event.key];
     if (!(turn || tilt || zoom) || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
+    this.fittedFrom = null;
     const polar = Math.min(Math.PI - 1e-3, Math.max(1e-3, offset.angleTo(this.camera.up) - (tilt ?? 0)));
     const azimuth = Math.atan2(offset.y, offset.x) + (turn ?? 0);
     const toward = new THREE.Vector3(

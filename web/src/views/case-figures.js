@@ -65,16 +65,19 @@ export function caseFigures(summary) {
 export function downloadLinks(job, files, index) {
   const links = Object.entries(files).map(([name, address]) => {
     const href = address.replace(/^.*?\/v1\//, "v1/").replace("{n}", `${index}`);
-    const download = href.includes("/cases/") && job.progress.cases_total > 1 ? name.replace(".", `-${index}.`) : name;
     /** @param {Event} event */
     const withTicket = (event) => {
       event.preventDefault();
       attempt(async () => {
         const { ticket } = await post(`jobs/${job.id}/ticket`);
-        h("a", { href: `${href}?ticket=${encodeURIComponent(ticket)}`, download }).click();
+        h("a", { href: `${href}?ticket=${encodeURIComponent(ticket)}`, download: true }).click();
       });
     };
-    return h("a", { class: "file", href, download, title: FILES[name], click: session.tokens && withTicket }, name);
+    return h(
+      "a",
+      { class: "file", href, download: true, title: FILES[name], click: session.tokens && withTicket },
+      name,
+    );
   });
   return h("div", { class: "files" }, links);
 }

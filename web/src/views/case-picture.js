@@ -78,7 +78,7 @@ export function casePicture(request, signal) {
   const choices = radios.map((radio) => h("label", {}, radio, h("span", {}, QUANTITIES[radio.value].name)));
   const element = h(
     "div",
-    { class: "stack" },
+    { class: "column" },
     h(
       "div",
       { class: "toolbar spread" },

@@ -250,7 +250,7 @@ export function accuracySection() {
     { name: "tolerance" },
   );
   const refine = select(
-    { "": "Leave it as it is", 6: "To 6 per wavelength", 8: "To 8 per wavelength", 12: "To 12 per wavelength" },
+    [["", "Leave it as it is"], ...["6", "8", "12"].map((density) => [density, `To ${density} per wavelength`])],
     { name: "refine" },
   );
   tolerance.value = "0.001";

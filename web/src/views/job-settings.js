@@ -31,6 +31,12 @@ function meshInWords(mesh, triangles) {
   return `${plural(triangles, "triangle")}, ${origin}${refined}${mesh.fill_holes ? ", holes filled" : ""}`;
 }
 
+/** @param {Json} row */
+function conditionInWords({ condition, triangles, group }) {
+  const place = group === undefined ? "" : ` (group ${[group].flat().join(", ")})`;
+  return `${sentence(condition)} on ${plural(triangles, "triangle")}${place}`;
+}
+
 /** @param {Json} source */
 const sourceInWords = ({ type, position, direction }) =>
   type === "point" ? `Point source at ${vector(position)} m` : `Plane wave along ${vector(direction)}`;
@@ -51,14 +57,7 @@ export function settingsCard(job, request) {
       ["Mesh", meshInWords(request.mesh, job.triangles)],
       ["Frequency", frequencies],
       ["Medium", `${number(medium.sound_speed, 5)} m/s, ${number(medium.density, 4)} kg/m³, ${request.domain}`],
-      [
-        "Boundary",
-        lines(
-          job.conditions.map(
-            ({ condition, triangles }) => `${sentence(condition)} on ${plural(triangles, "triangle")}`,
-          ),
-        ),
-      ],
+      ["Boundary", lines(job.conditions.map(conditionInWords))],
       ["Sources", request.monostatic ? "A monostatic sonar" : lines((request.sources ?? []).map(sourceInWords))],
       ["Excitations", request.excitations && count(request.excitations.length)],
       [

@@ -40,7 +40,8 @@ export function phaseOf({ progress }) {
 /** @param {Job} job */
 export function timeLeft({ progress, status }) {
   if (progress.seconds_left == null) return "";
-  const about = `about ${duration(Math.max(1, Math.round(progress.seconds_left)))}`;
+  const step = progress.seconds_left > 150 ? 60 : 1;
+  const about = `about ${duration(Math.max(1, step * Math.round(progress.seconds_left / step)))}`;
   return status === "queued" ? `takes ${about}` : `${about} left`;
 }
 

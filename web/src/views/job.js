@@ -12,7 +12,8 @@ const WARNINGS_IN_VIEW = 3;
 
 /** @param {Job} job */
 function notices({ error, status, progress, warnings }) {
-  const notes = warnings.map(({ code, detail }) => notice("warning", `${sentence(code)}.`, detail));
+  const distinct = warnings.filter(({ detail }) => detail.slice(0, 80) !== error?.detail.slice(0, 80));
+  const notes = distinct.map(({ code, detail }) => notice("warning", `${sentence(code)}.`, detail));
   const more = notes.slice(WARNINGS_IN_VIEW);
   const kept = progress.cases_done
     ? `${plural(progress.cases_done, "case")} had finished, and can be used.`

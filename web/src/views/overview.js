@@ -69,6 +69,7 @@ export async function showOverview(main, signal) {
   const queue = jobTable(
     columns(["Progress", (job) => [progressBar(job), h("small", {}, phaseOf(job))]], ["Time left", timeLeft], changed),
     changed,
+    true,
   );
   const history = jobTable(
     columns(

@@ -2,7 +2,7 @@
 import { get, oneAtATime } from "../api.js";
 import { chartFrame } from "../charts/frame.js";
 import { card, facts, fill, h, messageOf, notice, update } from "../dom.js";
-import { count, hertz, vector } from "../format.js";
+import { hertz, vector } from "../format.js";
 import { loadPreview } from "../scene/preview.js";
 import { caseFigures, convergenceChart, downloadLinks } from "./case-figures.js";
 import { casePicture } from "./case-picture.js";
@@ -42,6 +42,7 @@ export function resultsView(job, request, signal) {
   const plots = casePlots(request, choose, signal);
   const convergence = chartFrame("Convergence", signal);
   const convergenceCard = card("Convergence", convergence.element);
+  const hasPolar = Boolean(request.far_field || request.monostatic);
   const chooser = h("div", { class: "chooser" }, title, job.progress.cases_total > 1 && slider);
   const element = h(
     "div",
@@ -49,10 +50,10 @@ export function resultsView(job, request, signal) {
     h(
       "div",
       { class: "result" },
-      h("section", { class: "card stack", "aria-label": "Result" }, chooser, trouble, picture.element),
-      h("div", { class: "stack wide" }, plots.polar, card("This case", figures)),
+      h("section", { class: "card column", "aria-label": "Result" }, chooser, trouble, picture.element),
+      h("div", { class: "stack wide" }, plots.polar, card("This case", figures), !hasPolar && convergenceCard),
     ),
-    h("div", { class: "halves" }, plots.sweep, convergenceCard),
+    h("div", { class: "halves" }, plots.sweep, hasPolar && convergenceCard),
     card("Downloads", files),
   );
 
@@ -67,7 +68,7 @@ export function resultsView(job, request, signal) {
     fill(
       title,
       h("strong", {}, name),
-      job.progress.cases_total > 1 && h("small", {}, `case ${count(index + 1)} of ${count(job.progress.cases_total)}`),
+      job.progress.cases_total > 1 && h("small", {}, `case ${index} (0 to ${job.progress.cases_total - 1})`),
     );
     update(
       files,
