@@ -106,29 +106,63 @@ json_t *numbers_to_json(const double *values, size_t count) {
   return list;
 }
 
-/* Copies the number at `from` to `to`, in fewer digits if it can, and returns how many characters it had. */
-static size_t shorten(const char *from, char **to) {
-  size_t length = strspn(from, "0123456789.eE+-"), shorter = length;
-  char buffer[NUMBER_TEXT_SIZE];
-  if (length >= DIGITS && memchr(from, '.', length))
-    shorter = (size_t)(number_format(strtod(from, NULL), buffer) - buffer);
-  memmove(*to, shorter < length ? buffer : from, shorter < length ? shorter : length);
-  *to += shorter < length ? shorter : length;
-  return length;
+typedef struct {
+  char *bytes;
+  size_t size, capacity, flags;
+} json_printer;
+
+/* Returns 0 or -1, as jansson's callbacks do. */
+static int append(const char *bytes, size_t size, void *user) {
+  json_printer *out = user;
+  if (out->size + size >= out->capacity) {
+    size_t capacity = 2 * (out->size + size) + 256;
+    char *larger = realloc(out->bytes, capacity);
+    if (!larger) return -1;
+    out->bytes = larger;
+    out->capacity = capacity;
+  }
+  memcpy(out->bytes + out->size, bytes, size);
+  out->size += size;
+  return 0;
+}
+
+static bool print(json_printer *out, const char *text) { return append(text, strlen(text), out) == 0; }
+
+/* A whole number keeps a point, so that it reads back as a real. */
+static bool print_real(json_printer *out, double value) {
+  char text[NUMBER_TEXT_SIZE + 1];
+  *number_format(value, text) = '\0';
+  return print(out, text) && (strpbrk(text, ".e") || print(out, ".0"));
+}
+
+/* What goes before an item, or before the closing bracket. */
+static bool print_gap(json_printer *out, bool comma, size_t depth) {
+  size_t indent = out->flags & JSON_MAX_INDENT;
+  bool printed = !comma || print(out, indent || out->flags & JSON_COMPACT ? "," : ", ");
+  if (indent) printed = printed && print(out, "\n");
+  for (size_t i = 0; i < indent * depth; i++) printed = printed && print(out, " ");
+  return printed;
+}
+
+static bool print_value(json_printer *out, const json_t *json, size_t depth) {
+  if (json_is_real(json)) return print_real(out, json_real_value(json));
+  bool is_list = json_is_array(json);
+  size_t count = is_list ? json_array_size(json) : json_object_size(json);
+  if (!count) return json_dump_callback(json, append, out, JSON_ENCODE_ANY) == 0;
+  void *member = json_object_iter((json_t *)json);
+  bool printed = print(out, is_list ? "[" : "{");
+  for (size_t i = 0; printed && i < count; i++, member = json_object_iter_next((json_t *)json, member)) {
+    json_auto_t *key = is_list ? NULL : json_string_nocheck(json_object_iter_key(member));
+    printed = print_gap(out, i > 0, depth + 1) &&
+              (is_list || (print_value(out, key, 0) && print(out, out->flags & JSON_COMPACT ? ":" : ": "))) &&
+              print_value(out, is_list ? json_array_get(json, i) : json_object_iter_value(member), depth + 1);
+  }
+  return printed && print_gap(out, false, depth) && print(out, is_list ? "]" : "}");
 }
 
 char *json_to_text(const json_t *json, size_t flags) {
-  char *text = json_dumps(json, flags), *to = text;
-  bool in_string = false;
-  for (const char *from = text; from && *from;) {
-    if (!in_string && *from >= '0' && *from <= '9') {
-      from += shorten(from, &to);
-      continue;
-    }
-    if (*from == '"') in_string = !in_string;
-    if (*from == '\\') *to++ = *from++;
-    *to++ = *from++;
-  }
-  if (to) *to = '\0';
-  return text;
+  json_printer out = {.flags = flags};
+  if (print_value(&out, json, 0) && append("", 1, &out) == 0) return out.bytes;
+  free(out.bytes);
+  return NULL;
 }

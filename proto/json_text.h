@@ -12,7 +12,8 @@ char *number_format(double value, char *text);
 json_t *number_to_json(double value);
 /* A new array, or NULL when memory runs out. */
 json_t *numbers_to_json(const double *values, size_t count);
-/* As json_dumps, but 0.1 stays 0.1 and does not become 0.10000000000000001. The caller frees the text. */
+/* As json_dumps, but much faster on a long list of points, and 0.1 does not become 0.10000000000000001.
+ * Of the flags it heeds JSON_COMPACT and JSON_INDENT. The caller frees the text. */
 char *json_to_text(const json_t *json, size_t flags);
 
 #endif

@@ -1,5 +1,6 @@
 /* A model into a new job folder. The job file comes last, so a folder that has one is whole. */
 #include "proto/bind/model.h"
+#include "proto/json_text.h"
 #include "proto/store/files.h"
 
 #include <errno.h>
@@ -58,7 +59,7 @@ static char *dump_meta(const job_model *model) {
 
 static bool save_job(const job_model *model, const char *folder, api_problem *problem) {
   const job_request *job = model->job;
-  char *meta = dump_meta(model), *request = json_dumps(job->json, JSON_COMPACT);
+  char *meta = dump_meta(model), *request = json_to_text(job->json, JSON_COMPACT);
   bool saved = (meta && request) || problem_no_memory(problem);
   if (saved) {
     const record_item items[] = {{"meta", meta, strlen(meta)},

@@ -17,17 +17,11 @@ void page_print_number(page *out, double value) {
   page_print(out, "%s", text);
 }
 
-static void print_trimmed(page *out, const json_t *json, size_t margin) {
-  char *text = json_to_text(json, JSON_ENCODE_ANY);
-  if (text) page_print(out, "%.*s", (int)(strlen(text) - 2 * margin), text + margin);
+void page_print_members(page *out, json_t *object) {
+  char *text = json_to_text(object, 0);
+  if (text) page_print(out, "%.*s", (int)strlen(text) - 2, text + 1);
   out->failed |= !text;
   free(text);
-}
-
-void page_print_json(page *out, const json_t *json) { print_trimmed(out, json, 0); }
-
-void page_print_members(page *out, json_t *object) {
-  print_trimmed(out, object, 1);
   json_decref(object);
 }
 

@@ -35,7 +35,6 @@ typedef void page_writer(page *out, const page_source *source);
 
 void page_print(page *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void page_print_number(page *out, double value);
-void page_print_json(page *out, const json_t *json);
 /* An object without its braces. Takes over `object`. */
 void page_print_members(page *out, json_t *object);
 void page_add_table(page *out, table_encoding encoding, number_type type, const column *columns, size_t count);

@@ -53,6 +53,21 @@ static void documents_shorten_numbers_and_leave_text(void **state) {
   free(text);
 }
 
+static void documents_are_laid_out_as_jansson_does(void **state) {
+  (void)state;
+  char *source = with_double_quotes("{'a\\n': [1, 2.0, [], {}, [[true]]], 'b': {'c': null, 'd': '\\u00e9'}, '': -0.5}");
+  json_auto_t *json = json_loads(source, 0, NULL);
+  const size_t layouts[] = {0, JSON_COMPACT, JSON_INDENT(2)};
+  for (size_t i = 0; i < sizeof layouts / sizeof *layouts; i++) {
+    char *ours = json_to_text(json, layouts[i]), *theirs = json_dumps(json, layouts[i]);
+    assert_string_equal(ours, theirs);
+    free(ours);
+    free(theirs);
+  }
+  assert_null(json_to_text(NULL, 0));
+  free(source);
+}
+
 static void a_cut_character_does_not_lose_the_problem(void **state) {
   (void)state;
   api_problem problem;
@@ -65,6 +80,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(every_double_reads_back),
                                      cmocka_unit_test(short_numbers_stay_short),
                                      cmocka_unit_test(documents_shorten_numbers_and_leave_text),
+                                     cmocka_unit_test(documents_are_laid_out_as_jansson_does),
                                      cmocka_unit_test(a_cut_character_does_not_lose_the_problem)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
