@@ -30,9 +30,7 @@ box box_of_triangle(const void *mesh, size_t t) {
   box bounds = EMPTY;
   for (int corner = 0; corner < 3; corner++)
     include(&bounds, mesh_corner(mesh, t, corner), mesh_corner(mesh, t, corner));
-  double size = 0;
-  for (int axis = 0; axis < 3; axis++) size += bounds.high[axis] - bounds.low[axis];
-  double margin = touching_distance(bounds.low, size);
+  double margin = touching_distance(bounds.low, box_size(&bounds));
   for (int axis = 0; axis < 3; axis++) {
     bounds.low[axis] -= margin;
     bounds.high[axis] += margin;

@@ -39,9 +39,14 @@ static inline bool boxes_meet(const box *a, const box *b) {
   return meet;
 }
 
+static inline double box_size(const box *bounds) {
+  return (bounds->high[0] - bounds->low[0]) + (bounds->high[1] - bounds->low[1]) + (bounds->high[2] - bounds->low[2]);
+}
+
 typedef struct {
   const box_tree *tree;
   box query;
+  double least_size; /* smaller leaves are passed over; 0 at the start */
   size_t depth;
   uint32_t pending[MAX_TREE_DEPTH];
 } box_walk;
@@ -49,6 +54,7 @@ typedef struct {
 static inline void box_walk_start(box_walk *walk, const box_tree *tree, box query) {
   walk->tree = tree;
   walk->query = query;
+  walk->least_size = 0;
   walk->pending[0] = 0;
   walk->depth = tree->nodes.count ? 1 : 0;
 }
@@ -58,6 +64,7 @@ static inline const box_node *box_walk_next(box_walk *walk) {
   while (walk->depth) {
     const box_node *node = &walk->tree->nodes.items[walk->pending[--walk->depth]];
     if (!boxes_meet(&node->bounds, &walk->query)) continue;
+    if (walk->least_size > 0 && box_size(&node->bounds) < walk->least_size) continue;
     if (node->count) return node;
     walk->pending[walk->depth++] = node->first + 1;
     walk->pending[walk->depth++] = node->first;

@@ -119,7 +119,8 @@ static void prefetch_ahead(const search *work, const box_node *leaf) {
   }
 }
 
-/* Tests a leaf against itself and the later ones. False if its budget ran out. */
+/* Tests a leaf against itself and the larger ones, so that a wall beside a fine mesh does not bear all their pairs.
+ * False if its budget ran out. */
 static bool search_leaf(const search *work, const box_node *leaf) {
   const uint32_t *order = work->tree->order;
   prefetch_ahead(work, leaf);
@@ -127,14 +128,15 @@ static bool search_leaf(const search *work, const box_node *leaf) {
   for (uint32_t i = 0; i < leaf->count; i++) own[i] = box_of_triangle(work->mesh, order[leaf->first + i]);
   box_walk walk;
   box_walk_start(&walk, work->tree, leaf->bounds);
+  walk.least_size = box_size(&leaf->bounds);
   size_t visited = 0;
   for (const box_node *other = box_walk_next(&walk); other; other = box_walk_next(&walk)) {
     if (++visited > work->budget) return false;
-    if (other->first < leaf->first) continue;
+    if (other->first < leaf->first && box_size(&other->bounds) == walk.least_size) continue;
     for (uint32_t j = other->first; j < other->first + other->count; j++) {
       box bounds = box_of_triangle(work->mesh, order[j]);
       if (!boxes_meet(&bounds, &leaf->bounds)) continue;
-      for (uint32_t i = 0; i < leaf->count && leaf->first + i < j; i++)
+      for (uint32_t i = 0; i < (other == leaf ? j - leaf->first : leaf->count); i++)
         if (boxes_meet(&own[i], &bounds)) test_pair(work, order[leaf->first + i], order[j]);
     }
   }

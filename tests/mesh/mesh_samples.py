@@ -51,6 +51,8 @@ def by_meshio(file_format: str, **options: Any) -> Writer:
         tags = [np.ones(len(faces), np.int32)]
         data = {"gmsh:physical": tags, "gmsh:geometrical": tags} if file_format == "gmsh22" else {}
         with tempfile.TemporaryDirectory() as folder:
+            # meshio cannot fit every double into a Nastran field.
+            points = points.round(9) if file_format == "nastran" else points
             mesh = meshio.Mesh(points, [("triangle", faces.astype(np.int32))], cell_data=data)
             meshio.write(f"{folder}/mesh", mesh, file_format=file_format, **options)
             return Path(folder, "mesh").read_bytes()

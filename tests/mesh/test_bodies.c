@@ -69,6 +69,13 @@ TEST(flat_and_thin_triangles_raise_no_false_alarm) {
   assert_int_equal(note_of(&mesh->info, "slivers").count, 400);
 }
 
+TEST(a_fine_body_in_a_coarse_room_is_checked_in_full) {
+  MESH clear = finish(with_box(with_sphere(NULL, ORIGIN, 1, 6), POINT(-9, -9, -1.01), POINT(9, 9, 9)));
+  assert_int_equal(clear->info.warning_count, 0);
+  MESH cut = finish(with_box(with_sphere(NULL, ORIGIN, 1, 6), POINT(-9, -9, -0.9999), POINT(9, 9, 9)));
+  assert_int_equal(note_of(&cut->info, "overlapping_bodies").count, 6);
+}
+
 /* Rays from a lattice run through the vertices and along the edges and faces of both shapes. */
 TEST(rays_through_edges_and_vertices_count_once) {
   enum { SIDE = 21, COUNT = SIDE * SIDE * SIDE };
@@ -112,6 +119,7 @@ int main(void) {
       cmocka_unit_test(a_box_on_the_floor_of_a_room_is_an_obstacle),
       cmocka_unit_test(a_spike_through_the_far_side_is_located),
       cmocka_unit_test(flat_and_thin_triangles_raise_no_false_alarm),
+      cmocka_unit_test(a_fine_body_in_a_coarse_room_is_checked_in_full),
       cmocka_unit_test(rays_through_edges_and_vertices_count_once),
       cmocka_unit_test(points_a_hair_from_the_vertices_are_told_apart),
   };

@@ -7,6 +7,8 @@ static const mesh_format GMSH = {"gmsh", "Gmsh", read_gmsh}, NASTRAN = {"nastran
                          STL_BINARY = {"stl", "binary STL", read_stl_binary}, STL_TEXT = {"stl", "STL", read_stl_text},
                          VTK = {"vtk", "VTK", read_vtk}, VTU = {"vtu", "VTU", read_vtu};
 
+static const mesh_format STL_GUESSED = {"stl", "binary STL or unknown", read_stl_binary};
+
 static const char SUPPORTED[] = "Gmsh, STL, OBJ, PLY, OFF, Nastran, VTK or VTU";
 
 /* What people send by mistake. */
@@ -84,7 +86,7 @@ fdbem_status detect_format(word content, const mesh_format **format, fdbem_error
   in.at = in.start;
   if (word_is(peek_word(&in), "$Comments")) *format = &GMSH;
   /* Binary STL has no signature, so it is what remains. Its reader then says what is wrong with the count. */
-  if (!*format && looks_binary(content) && content.length >= STL_HEADER_BYTES) *format = &STL_BINARY;
+  if (!*format && looks_binary(content) && content.length >= STL_HEADER_BYTES) *format = &STL_GUESSED;
   if (*format) return FDBEM_OK;
   return error_set(error, FDBEM_ERROR_FORMAT,
                    "line 1: the file is in no known mesh format, or is cut off; save it as %s", SUPPORTED);

@@ -109,11 +109,17 @@ static int64_t next_type(reader *in, vtk_cells *cells) {
   return 0;
 }
 
+/* Gmsh writes -1 for no group, and an array called "material" may hold something else altogether. */
+static int32_t next_group(reader *in, vtk_column *groups) {
+  double number = groups->at ? column_next(in, groups) : 0;
+  return number > 0 && number == floor(number) ? to_group(in, number) : 0;
+}
+
 void add_vtk_cells(reader *in, vtk_cells *cells, vtk_column *groups, size_t first_vertex) {
   int64_t start = 0;
   for (size_t cell = 0; cell < cells->count && ok(in); cell++) {
     int64_t type = next_type(in, cells);
-    int32_t group = groups->at ? to_group(in, column_next(in, groups)) : 0;
+    int32_t group = next_group(in, groups);
     int64_t count = to_integer(in, column_next(in, cells->offsets.at ? &cells->offsets : &cells->connectivity)) - start;
     if (count < 0) reader_fail(in, "a cell has a negative number of points; export the file again");
     if (cells->offsets.at) start += count;
@@ -121,7 +127,7 @@ void add_vtk_cells(reader *in, vtk_cells *cells, vtk_column *groups, size_t firs
       double index = column_next(in, &cells->connectivity);
       add_corner(in, (uint32_t)first_vertex + to_vertex(in, index, in->mesh->vertex_count - first_vertex));
     }
-    add_shape(in, type, group < 0 ? 0 : group); /* Gmsh writes -1 for no group. */
+    add_shape(in, type, group);
   }
   expect_spent(in, &cells->connectivity);
   expect_spent(in, &cells->types);

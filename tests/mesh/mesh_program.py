@@ -1,0 +1,47 @@
+"""Runs the fdbem program on a mesh."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = ROOT / os.environ.get("FDBEM_BUILD", "build") / "daemon" / "fdbem"
+
+
+class Refused(Exception):
+    """The program ended with an error message, and did not crash."""
+
+
+def run(*arguments: Any) -> str:
+    done = subprocess.run([PROGRAM, *arguments], capture_output=True, text=True, timeout=300)
+    assert done.returncode >= 0 and "Sanitizer" not in done.stderr, done.stderr
+    if done.returncode:
+        raise Refused(done.stderr)
+    return done.stdout
+
+
+def save(folder: Path, content: bytes) -> Path:
+    (folder / "mesh").write_bytes(content)
+    return folder / "mesh"
+
+
+def describe(folder: Path, content: bytes) -> dict[str, Any]:
+    return json.loads(run("mesh", save(folder, content)))
+
+
+def solve(folder: Path, content: bytes | None, job: dict[str, Any]) -> dict[str, Any]:
+    """The first case's surface solution, as arrays, and the result's warnings."""
+    (folder / "job.json").write_text(json.dumps(job))
+    out = folder / f"out{len(list(folder.iterdir()))}"
+    run("solve", folder / "job.json", *(["--mesh", save(folder, content)] if content else []), "--out", out)
+    surface = json.loads((out / "cases/0/surface.json").read_text())
+    return {
+        "points": np.reshape(surface["vertices"], (-1, 3)),
+        "faces": np.reshape(surface["triangles"], (-1, 3)),
+        "pressure": np.array(surface["pressure"]["re"]) + 1j * np.array(surface["pressure"]["im"]),
+        "warnings": json.loads((out / "result.json").read_text())["warnings"],
+    }
