@@ -3,6 +3,7 @@ mesh_sources = files(
   'box_tree.c',
   'cavities.c',
   'create.c',
+  'divisions.c',
   'edges.c',
   'fluid.c',
   'formats/detect.c',

@@ -46,15 +46,14 @@ fdbem_status mirrors_find_sides(mirrors *planes, const fdbem_mesh *mesh, fdbem_e
   return FDBEM_OK;
 }
 
-/* The axis of the plane that the triangle lies in, or -1. */
-static int plane_of(const mirrors *planes, const fdbem_mesh *mesh, const uint32_t corners[3]) {
-  unsigned bits = mirrors_along(planes, mesh, corners[0], corners[1]) & mirrors_at(planes, mesh->vertices[corners[2]]);
-  return bits ? __builtin_ctz(bits) : -1;
+/* The planes that hold the triangle, as bits. */
+static unsigned planes_of(const mirrors *planes, const fdbem_mesh *mesh, const uint32_t corners[3]) {
+  return mirrors_along(planes, mesh, corners[0], corners[1]) & mirrors_at(planes, mesh->vertices[corners[2]]);
 }
 
 bool mirrors_set_aside(const mirrors *planes, fdbem_mesh *mesh, fdbem_mesh *flat) {
   for (size_t t = 0; t < mesh->triangle_count; t++) {
-    if (plane_of(planes, mesh, mesh->triangles[t]) < 0) continue;
+    if (!planes_of(planes, mesh, mesh->triangles[t])) continue;
     if (!mesh_add_triangle(flat, mesh->triangles[t], mesh->groups[t], mesh->parents[t])) return false;
     mesh_drop_triangle(mesh, t);
   }
@@ -69,7 +68,8 @@ typedef struct {
 /* `flat` must have the mesh's vertices. */
 static void sort_out(const ray_caster *caster, fdbem_domain domain, fdbem_mesh *flat, size_t t, flat_log *log) {
   const mirrors *planes = caster->planes;
-  int axis = plane_of(planes, flat, flat->triangles[t]);
+  int axis = 0;
+  while (axis < 2 && !(planes_of(planes, flat, flat->triangles[t]) >> axis & 1)) axis++;
   double centroid[3], normal[3];
   mesh_centroid(flat, t, centroid);
   if (!is_fluid_winding(ray_locate(caster, centroid).winding, domain)) {

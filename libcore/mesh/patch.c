@@ -121,6 +121,32 @@ bool patch_triangulate(flat_patch *patch, uint32_t second, uint32_t third, doubl
   return true;
 }
 
+/* The point i steps along the first side and j along the last, of n. Inner points follow the rim, row by row. */
+static patch_edge lattice_corner(size_t n, size_t i, size_t j) {
+  size_t point = 3 * n + (j - 1) * (2 * n - j - 2) / 2 + i - 1;
+  if (i == 0) point = 3 * n - j;
+  if (i + j == n) point = n + j;
+  return (patch_edge){(uint32_t)(j ? point : i), NO_INDEX};
+}
+
+bool patch_subdivide(flat_patch *patch) {
+  patch->rim_count = (uint32_t)patch->points.count;
+  size_t n = patch->rim_count / 3;
+  if (!LIST_RESERVE(patch->edges, 3 * n * n)) return false;
+  patch_edge *out = patch->edges.items;
+  for (size_t j = 0; j < n; j++)
+    for (size_t i = 0; i + j < n; i++) {
+      patch_point along = patch->points.items[i], up = patch->points.items[lattice_corner(n, 0, j).from];
+      if (i && j && !LIST_PUSH(patch->points, (patch_point){along.x + up.x, along.y + up.y})) return false;
+      const patch_edge pair[6] = {lattice_corner(n, i, j),         lattice_corner(n, i + 1, j),
+                                  lattice_corner(n, i, j + 1),     lattice_corner(n, i + 1, j),
+                                  lattice_corner(n, i + 1, j + 1), lattice_corner(n, i, j + 1)};
+      for (int corner = 0; corner < (i + j + 1 < n ? 6 : 3); corner++) *out++ = pair[corner];
+    }
+  patch->edges.count = 3 * n * n;
+  return true;
+}
+
 void patch_release(flat_patch *patch) {
   free(patch->points.items);
   free(patch->edges.items);

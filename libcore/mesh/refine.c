@@ -1,5 +1,7 @@
 /* Each long edge is divided into equal parts, which both of its triangles share, so the result is conforming. Each
  * triangle is then filled on its own: the shape stays as it was, and every new triangle has one parent. */
+#include "mesh/divisions.h"
+#include "mesh/edges.h"
 #include "mesh/key_set.h"
 #include "mesh/patch.h"
 #include "mesh/surface.h"
@@ -7,6 +9,7 @@
 
 typedef struct {
   fdbem_mesh *mesh, *out; /* new vertices go to `mesh`, and triangles to `out` */
+  const uint32_t *parts;  /* [half-edges] */
   double max_edge;
   size_t max_triangles;
   key_set divided;        /* edges, by their ends in rising order */
@@ -23,19 +26,24 @@ static void refiner_release(refiner *work) {
   free(work->vertices.items);
 }
 
-/* The parts of a very long edge are a little short, so that the diagonals across a thin triangle fit too. */
-static double count_parts(double length, double max_edge) {
-  return greater(1, ceil(length / max_edge * (length > 4 * max_edge ? 1.1 : 1)));
-}
+static bool is_even(const uint32_t parts[3]) { return parts[0] == parts[1] && parts[1] == parts[2]; }
 
-/* Somewhat under the true count: a filled triangle's parts average a fifth of max_edge squared. */
-static double estimate_count(const fdbem_mesh *mesh, double max_edge) {
+/* No mesh with such edges has fewer triangles: the second term is a cover of equilateral ones. */
+static double least_count(const fdbem_mesh *mesh, double max_edge) {
   double count = 0;
   for (size_t t = 0; t < mesh->triangle_count; t++) {
     triangle_shape shape = mesh_shape(mesh, t);
-    double rim = 0;
-    for (int i = 0; i < 3; i++) rim += count_parts(shape.edges[i], max_edge);
-    count += greater(rim - 2, shape.area / (max_edge * max_edge) * (shape.longest > 4 * max_edge ? 4 : 2.3));
+    count += greater(count_parts(shape.longest, max_edge), 2.3 * shape.area / (max_edge * max_edge));
+  }
+  return count;
+}
+
+/* A little under the true count: in a large uneven patch, a triangle covers about a fifth of max_edge squared. */
+static double estimate_count(const fdbem_mesh *mesh, const uint32_t *parts, double max_edge) {
+  double count = 0;
+  for (size_t t = 0; t < mesh->triangle_count; t++, parts += 3) {
+    double squares = mesh_shape(mesh, t).area / (max_edge * max_edge), rim = 0.0 + parts[0] + parts[1] + parts[2];
+    count += is_even(parts) ? pow(parts[0], 2) : greater(rim - 2, squares * (squares > 10 ? 4 : 2.3));
   }
   return count;
 }
@@ -55,9 +63,8 @@ static uint32_t divide_edge(refiner *work, uint32_t low, uint32_t high, uint32_t
   return first;
 }
 
-static bool add_side(refiner *work, uint32_t from, uint32_t to, patch_point start, patch_point end) {
-  uint32_t parts =
-      (uint32_t)count_parts(distance3(work->mesh->vertices[from], work->mesh->vertices[to]), work->max_edge);
+static bool add_side(refiner *work, uint32_t h, patch_point start, patch_point end) {
+  uint32_t from = edge_from(work->mesh, h), to = edge_to(work->mesh, h), parts = work->parts[h];
   uint32_t first = parts > 1 ? divide_edge(work, from < to ? from : to, from < to ? to : from, parts) : 0;
   if (first == NO_INDEX) return false;
   for (uint32_t part = 0; part < parts; part++) {
@@ -70,7 +77,7 @@ static bool add_side(refiner *work, uint32_t from, uint32_t to, patch_point star
 
 /* A triangle laid flat, with its longest edge along x from the origin. */
 typedef struct {
-  uint32_t vertices[3];
+  uint32_t base_edge;
   patch_point corners[3];
   double origin[3], base[3], side[3];
 } flattened;
@@ -78,11 +85,10 @@ typedef struct {
 static flattened flatten(const fdbem_mesh *mesh, size_t t, const triangle_shape *shape) {
   int first = 0;
   while (shape->edges[first] < shape->longest && first < 2) first++;
-  flattened flat;
-  for (int i = 0; i < 3; i++) flat.vertices[i] = mesh->triangles[t][(first + i) % 3];
-  memcpy(flat.origin, mesh->vertices[flat.vertices[0]], sizeof flat.origin);
-  subtract3(mesh->vertices[flat.vertices[1]], flat.origin, flat.base);
-  subtract3(mesh->vertices[flat.vertices[2]], flat.origin, flat.side);
+  flattened flat = {.base_edge = (uint32_t)(3 * t + first)};
+  memcpy(flat.origin, mesh_corner(mesh, t, first), sizeof flat.origin);
+  subtract3(mesh_corner(mesh, t, (first + 1) % 3), flat.origin, flat.base);
+  subtract3(mesh_corner(mesh, t, (first + 2) % 3), flat.origin, flat.side);
   flat.corners[0] = (patch_point){0, 0};
   flat.corners[1] = (patch_point){shape->longest, 0};
   flat.corners[2] = (patch_point){dot3(flat.base, flat.side) / shape->longest, 2 * shape->area / shape->longest};
@@ -104,21 +110,22 @@ static bool add_inner_vertices(refiner *work, const flattened *flat) {
 
 static bool refine_triangle(refiner *work, size_t t) {
   const fdbem_mesh *mesh = work->mesh;
-  triangle_shape shape = mesh_shape(mesh, t);
-  if (count_parts(shape.longest, work->max_edge) == 1)
+  const uint32_t *parts = work->parts + 3 * t;
+  if (is_even(parts) && parts[0] == 1)
     return mesh_add_triangle(work->out, mesh->triangles[t], mesh->groups[t], mesh->parents[t]);
+  triangle_shape shape = mesh_shape(mesh, t);
   flattened flat = flatten(mesh, t, &shape);
-  work->patch.points.count = work->vertices.count = 0;
+  flat_patch *patch = &work->patch;
+  patch->points.count = work->vertices.count = 0;
   uint32_t starts[3];
-  for (int i = 0; i < 3; i++) {
+  for (uint32_t i = 0, h = flat.base_edge; i < 3; i++, h = half_edge_next(h)) {
     starts[i] = (uint32_t)work->vertices.count;
-    if (!add_side(work, flat.vertices[i], flat.vertices[(i + 1) % 3], flat.corners[i], flat.corners[(i + 1) % 3]))
-      return false;
+    if (!add_side(work, h, flat.corners[i], flat.corners[(i + 1) % 3])) return false;
   }
   size_t room = work->max_triangles - work->out->triangle_count;
-  if (!patch_triangulate(&work->patch, starts[1], starts[2], work->max_edge - shape.rounding, room) ||
-      !add_inner_vertices(work, &flat))
-    return false;
+  bool filled = is_even(parts) ? patch_subdivide(patch)
+                               : patch_triangulate(patch, starts[1], starts[2], work->max_edge - shape.rounding, room);
+  if (!filled || !add_inner_vertices(work, &flat)) return false;
   for (size_t h = 0; h < work->patch.edges.count; h += 3) {
     uint32_t corners[3];
     for (size_t i = 0; i < 3; i++) corners[i] = work->vertices.items[work->patch.edges.items[h + i].from];
@@ -135,18 +142,22 @@ static fdbem_status refuse(double count, size_t max_triangles, fdbem_error *erro
 }
 
 fdbem_status mesh_refine(fdbem_mesh *mesh, double max_edge, size_t max_triangles, fdbem_error *error) {
-  double estimate = estimate_count(mesh, max_edge);
-  if (!(estimate <= (double)max_triangles)) return refuse(estimate, max_triangles, error);
-  if (estimate == (double)mesh->triangle_count) return FDBEM_OK;
+  double count = least_count(mesh, max_edge);
+  if (!(count <= (double)max_triangles)) return refuse(count, max_triangles, error);
+  if (count == (double)mesh->triangle_count) return FDBEM_OK;
+  SCOPED uint32_t *parts = plan_divisions(mesh, max_edge);
+  if (!parts) return mesh_no_memory(error);
+  count = estimate_count(mesh, parts, max_edge);
+  if (count > (double)max_triangles) return refuse(count, max_triangles, error);
   SCOPED_BY(refiner_release)
-  refiner work = {mesh, mesh_new(NULL), max_edge, max_triangles, .divided.key_size = 2 * sizeof(uint32_t)};
+  refiner work = {mesh, mesh_new(NULL), parts, max_edge, max_triangles, .divided.key_size = 2 * sizeof(uint32_t)};
   if (!work.out) return mesh_no_memory(error);
   for (size_t t = 0; t < mesh->triangle_count; t++) {
     if (!refine_triangle(&work, t)) return mesh_no_memory(error);
     if (work.out->triangle_count > max_triangles) return refuse((double)work.out->triangle_count, max_triangles, error);
   }
   notes_add(&mesh->repairs, "refined", &(tally){.count = work.divided.count},
-            "Split %zu long edge%s, which refined the mesh from %zu to %zu triangles.", work.divided.count,
+            "Split %zu edge%s, which refined the mesh from %zu to %zu triangles.", work.divided.count,
             plural(work.divided.count), mesh->triangle_count, work.out->triangle_count);
   mesh_swap_triangles(mesh, work.out);
   return FDBEM_OK;

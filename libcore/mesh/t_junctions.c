@@ -56,7 +56,7 @@ static bool add_split(const fdbem_mesh *mesh, const uint32_t *ring, const open_r
   uint32_t stops[MAX_STOPS];
   for (uint32_t h = 3 * t; h < 3 * t + 3; h++) {
     size_t count = edge_is_open(ring, h) ? list_stops(&(long_edge){mesh, rims, h}, stops) : 2;
-    if (count == 2) continue;
+    if (count <= 2) continue;
     tally_add(split, mesh->vertices[stops[1]]);
     for (size_t i = 1; i < count; i++) {
       const uint32_t corners[3] = {stops[i - 1], stops[i], edge_apex(mesh, h)};

@@ -12,7 +12,7 @@ static const job_limits LIMITS = {.max_triangles = 2048, .max_cases = 64, .max_p
 static void check_round_trip(const job_request *job) {
   api_problem problem;
   char *text = json_dumps(job_get_json(job), JSON_COMPACT);
-  job_request *again = text ? job_parse(text, strlen(text), &LIMITS, true, &problem) : NULL;
+  job_request *again = text ? job_parse(text, strlen(text), &LIMITS, false, &problem) : NULL;
   if (text && !again) {
     (void)fprintf(stderr, "broken promise: %s does not parse again: %s\n", text, problem.detail);
     abort();

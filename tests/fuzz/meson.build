@@ -1,4 +1,6 @@
 if not get_option('fuzz')
+  # Compiled but not linked, so that the targets keep up with the code and clang-tidy knows their flags.
+  static_library('fuzz-targets', 'fuzz_job.c', 'fuzz_mesh.c', dependencies: proto)
   subdir_done()
 endif
 

@@ -51,6 +51,7 @@ def hidden_source_error(folder, surface, wavenumber, source):
     job = {
         "mesh": {"vertices": surface["points"].tolist(), "triangles": surface["faces"].tolist()},
         "wavenumber": wavenumber,
+        "solver": {"tolerance": 1e-4},
         "boundary": [{"normal_derivative": {"re": slope.real.tolist(), "im": slope.imag.tolist()}}],
     }
     difference = solve(folder, None, job)["pressure"] - exact

@@ -51,6 +51,15 @@ TEST(long_thin_triangles_become_single_rows) {
   assert_true(count_of(surface) < 128 * 2 * 200 * 1.15);
 }
 
+TEST(an_even_mesh_is_split_evenly_but_one_long_edge_stays_local) {
+  SURFACE even = refine(with_sphere(NULL, ORIGIN, 1, 3), 0.25);
+  assert_int_equal(count_of(even), 4 * 512);
+  fdbem_mesh *draft = with_sphere(NULL, ORIGIN, 1, 3);
+  draft->vertices[0][0] = 1.25;
+  SURFACE spiked = refine(draft, 0.32);
+  assert_int_equal(count_of(spiked), 512 + 8);
+}
+
 TEST(a_fine_mesh_is_left_alone) {
   SURFACE surface = refine(with_sphere(NULL, ORIGIN, 1, 2), 0.6);
   assert_null(fdbem_surface_get_info(surface)->geometry.parents);
@@ -72,8 +81,11 @@ TEST(the_limit_is_exact_and_comes_first) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(random_bodies_stay_as_they_are),         cmocka_unit_test(large_faces_get_well_shaped_triangles),
-      cmocka_unit_test(long_thin_triangles_become_single_rows), cmocka_unit_test(a_fine_mesh_is_left_alone),
+      cmocka_unit_test(random_bodies_stay_as_they_are),
+      cmocka_unit_test(large_faces_get_well_shaped_triangles),
+      cmocka_unit_test(long_thin_triangles_become_single_rows),
+      cmocka_unit_test(an_even_mesh_is_split_evenly_but_one_long_edge_stays_local),
+      cmocka_unit_test(a_fine_mesh_is_left_alone),
       cmocka_unit_test(the_limit_is_exact_and_comes_first),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -61,7 +61,10 @@ void reader_fail_with(reader *in, fdbem_status status, const char *format, ...) 
 /* "expected WHAT, but found ...", or that the file is cut off. */
 void reader_fail_at(reader *in, word found, const char *what);
 /* Fails for lack of memory unless `allocated`, and returns it. */
-bool reader_allocated(reader *in, bool allocated);
+static inline bool reader_allocated(reader *in, bool allocated) {
+  if (!allocated) reader_fail_with(in, FDBEM_ERROR_MEMORY, "there is not enough memory for this mesh");
+  return allocated;
+}
 
 /* ---- Text (scan.c) ---- */
 

@@ -41,11 +41,6 @@ void reader_fail_at(reader *in, word found, const char *what) {
     reader_fail(in, "%s is missing; mend the line, or export the file again", what);
 }
 
-bool reader_allocated(reader *in, bool allocated) {
-  if (!allocated) reader_fail_with(in, FDBEM_ERROR_MEMORY, "there is not enough memory for this mesh");
-  return allocated;
-}
-
 static bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 
 static const char *find_line_end(const char *at, const char *end) {

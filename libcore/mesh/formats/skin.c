@@ -103,7 +103,8 @@ static void add_to_skin(reader *in, face side) {
 }
 
 static void settle_face(skinner *work, const uint32_t *cell, face side) {
-  bool shared = work->shared.items[key_set_find(&work->faces, sorted(side).corners)];
+  uint32_t number = key_set_find(&work->faces, sorted(side).corners);
+  bool shared = number < work->shared.count && work->shared.items[number];
   if (!shared) side = facing_out(work->in->mesh, cell, side);
   unsigned listed = 0;
   for (size_t part = 0; part < (side.count == 4 ? 4 : 1); part++) {

@@ -32,6 +32,7 @@ static word next_word(vtk_column *column) {
 }
 
 bool column_is_spent(const vtk_column *column) {
+  if (!column->at) return true;
   if (column->binary) return column->end - column->at < column->type.size;
   const char *at = column->at;
   while (at < column->end && is_blank(*at)) at++;

@@ -92,7 +92,8 @@ static void unpack_block(source *from, vtu_packing *packing, size_t packed_size,
   reader *in = from->in;
   if (size / MAX_RATIO > packed_size) fail_short(in);
   SCOPED char *packed = mesh_allocate(packed_size, 1);
-  if (reader_allocated(in, packed != NULL)) take(from, packed, packed_size);
+  if (!reader_allocated(in, packed != NULL)) return;
+  take(from, packed, packed_size);
   if (!extend(in, packing, bytes, size)) return;
   if (!decompress(packing->compressor, packed, packed_size, bytes->items + bytes->count, size))
     reader_fail(in, "a compressed block is damaged; copy or export the file again");
