@@ -172,14 +172,20 @@ def vtk_polydata(points: Array, faces: Array) -> bytes:
     )
 
 
-def vtu_appended(encoding: str, compressed: bool, order: str = "<", header: str = "u4") -> Writer:
+def lz4_literals(data: bytes) -> bytes:
+    """A valid LZ4 block that compresses nothing, for up to 269 bytes."""
+    return bytes([len(data) << 4] if len(data) < 15 else [0xF0, len(data) - 15]) + data
+
+
+def vtu_appended(encoding: str, compressor: str = "", order: str = "<", header: str = "u4") -> Writer:
     def encode(part: bytes) -> bytes:
         return base64.b64encode(part) if encoding == "base64" else part
 
     def pack(data: bytes) -> bytes:
-        if not compressed:
+        if not compressor:
             return encode(np.array([len(data)], order + header).tobytes() + data)
-        blocks = [zlib.compress(data[at:][:96]) for at in range(0, len(data), 96)]
+        compress = lz4_literals if compressor == "LZ4" else zlib.compress
+        blocks = [compress(data[at:][:96]) for at in range(0, len(data), 96)]
         sizes = np.array([len(blocks), 96, len(data) % 96, *map(len, blocks)], order + header)
         return encode(sizes.tobytes()) + encode(b"".join(blocks))
 
@@ -194,7 +200,8 @@ def vtu_appended(encoding: str, compressed: bool, order: str = "<", header: str 
         ]
         head = lines(
             f'<VTKFile type="UnstructuredGrid" byte_order="{"BigEndian" if order == ">" else "LittleEndian"}"',
-            f'header_type="UInt{8 * int(header[1])}"' + (' compressor="vtkZLibDataCompressor">' if compressed else ">"),
+            f'header_type="UInt{8 * int(header[1])}"'
+            + (f' compressor="vtk{compressor}DataCompressor">' if compressor else ">"),
             f'<UnstructuredGrid><Piece NumberOfPoints="{len(points)}" NumberOfCells="{len(faces)}">',
             ["<Points>", tags[0], "</Points><Cells>", *tags[1:], "</Cells></Piece></UnstructuredGrid>"],
             f'<AppendedData encoding="{encoding}">',
@@ -245,10 +252,11 @@ WRITERS: dict[str, Writer] = {
     "vtu-meshio-base64-text": by_meshio("vtu", compression=None),
     "vtu-meshio-zlib-text": by_meshio("vtu", compression="zlib"),
     "vtu-meshio-lzma-text": by_meshio("vtu", compression="lzma"),
-    "vtu-appended-raw": vtu_appended("raw", False),
-    "vtu-appended-raw-zlib-big-endian": vtu_appended("raw", True, ">", "u8"),
-    "vtu-appended-base64-text": vtu_appended("base64", False, header="u8"),
-    "vtu-appended-base64-zlib-text": vtu_appended("base64", True),
+    "vtu-appended-raw": vtu_appended("raw"),
+    "vtu-appended-raw-lz4": vtu_appended("raw", "LZ4"),
+    "vtu-appended-raw-zlib-big-endian": vtu_appended("raw", "ZLib", ">", "u8"),
+    "vtu-appended-base64-text": vtu_appended("base64", header="u8"),
+    "vtu-appended-base64-zlib-text": vtu_appended("base64", "ZLib"),
 }
 
 

@@ -42,7 +42,7 @@ bool column_is_spent(const vtk_column *column) {
 double column_next(reader *in, vtk_column *column) {
   if (!ok(in)) return 0;
   if (column->at) in->mark = column->source ? column->source : column->at;
-  if (column_is_spent(column)) {
+  if (!column->at || column_is_spent(column)) {
     reader_fail(in, "an array is missing or shorter than the counts announce; export the file again");
     return 0;
   }
