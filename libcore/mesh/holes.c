@@ -73,6 +73,14 @@ static bool add_span(filler *work, const uint32_t *loop, size_t count, const spa
          add_span(work, loop, count, spans, first, apex) && add_span(work, loop, count, spans, apex, last);
 }
 
+/* Of the largest shell along the loop; the others are scraps that hang in the hole by a vertex. */
+static double body_area(const filler *work, const uint32_t *loop, size_t count) {
+  double area = 0;
+  for (size_t i = 1; i < count; i++)
+    area = greater(area, work->set.shells.items[work->set.shell_of[work->came[loop[i]] / 3]].area);
+  return area;
+}
+
 /* `rim_edge` is one of the two half-edges at the loop's last vertex. */
 static bool fill_loop(filler *work, const uint32_t *loop, size_t count, uint32_t rim_edge) {
   double steps = pow((double)count, 3) / 6;
@@ -87,8 +95,7 @@ static bool fill_loop(filler *work, const uint32_t *loop, size_t count, uint32_t
       spans[first * count + last] =
           taken ? (span){.cost = INFINITY, .area = INFINITY} : best_span(work->mesh, loop, count, spans, first, last);
     }
-  const shell *body = &work->set.shells.items[work->set.shell_of[rim_edge / 3]];
-  if (spans[count - 1].area > MAX_HOLE_SHARE / (1 - MAX_HOLE_SHARE) * body->area) return true;
+  if (spans[count - 1].area > MAX_HOLE_SHARE / (1 - MAX_HOLE_SHARE) * body_area(work, loop, count)) return true;
   tally_add(&work->filled, work->mesh->vertices[loop[0]]);
   size_t first_added = work->mesh->triangle_count;
   if (!add_span(work, loop, count, spans, 0, count - 1)) return false;

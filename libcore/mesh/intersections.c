@@ -5,8 +5,10 @@
 #include "mesh/analyse.h"
 #include "mesh/triangle.h"
 
-/* A fan of n triangles has n * n / 2 pairs whose boxes meet, so each leaf of the tree has a budget of other leaves. */
-enum { LEAST_BUDGET = 128, SHARED_BUDGET = 1000000, PARALLEL_NODES = 2000, LOOK_AHEAD = 256 };
+/* A fan of n triangles has n * n / 2 pairs whose boxes meet, so each leaf of the tree has a budget of steps: its own,
+ * and a share of one for the whole mesh. A step is a triangle's box, and testing a pair counts as several. */
+enum { LEAF_BUDGET = 4000, SHARED_BUDGET = 100000000, PAIR_STEPS = 4 };
+enum { PARALLEL_NODES = 2000, LOOK_AHEAD = 256 };
 enum { CUTS_OWN_SHELL = 1, CUTS_ANOTHER = 2 };
 
 /* Relative to a corner of one of the pair. A segment has its last corner twice. */
@@ -129,15 +131,19 @@ static bool search_leaf(const search *work, const box_node *leaf) {
   box_walk walk;
   box_walk_start(&walk, work->tree, leaf->bounds);
   walk.least_size = box_size(&leaf->bounds);
-  size_t visited = 0;
+  size_t steps = 0;
   for (const box_node *other = box_walk_next(&walk); other; other = box_walk_next(&walk)) {
-    if (++visited > work->budget) return false;
+    steps += other->count;
+    if (steps > work->budget) return false;
     if (other->first < leaf->first && box_size(&other->bounds) == walk.least_size) continue;
     for (uint32_t j = other->first; j < other->first + other->count; j++) {
       box bounds = box_of_triangle(work->mesh, order[j]);
       if (!boxes_meet(&bounds, &leaf->bounds)) continue;
-      for (uint32_t i = 0; i < (other == leaf ? j - leaf->first : leaf->count); i++)
-        if (boxes_meet(&own[i], &bounds)) test_pair(work, order[leaf->first + i], order[j]);
+      for (uint32_t i = 0; i < (other == leaf ? j - leaf->first : leaf->count); i++) {
+        if (!boxes_meet(&own[i], &bounds)) continue;
+        test_pair(work, order[leaf->first + i], order[j]);
+        steps += PAIR_STEPS;
+      }
     }
   }
   return true;
@@ -163,7 +169,7 @@ bool find_intersections(fdbem_mesh *mesh, const box_tree *tree, shell_set *set) 
   SCOPED unsigned char *marks = mesh_allocate(mesh->triangle_count, 1);
   if (!marks) return false;
   size_t count = tree->nodes.count, unchecked = 0;
-  search work = {mesh, tree, set->shell_of, marks, LEAST_BUDGET + SHARED_BUDGET / (count / 2 + 1)};
+  search work = {mesh, tree, set->shell_of, marks, LEAF_BUDGET + SHARED_BUDGET / (count / 2 + 1)};
 #pragma omp parallel for schedule(dynamic, 256) reduction(+ : unchecked) if (count > PARALLEL_NODES)
   for (size_t node = 0; node < count; node++) {
     const box_node *leaf = &tree->nodes.items[node];

@@ -31,6 +31,14 @@ TEST(obj_takes_the_most_telling_labels) {
   assert_int_equal(numbered->groups[0], 0);
 }
 
+TEST(a_text_stl_may_have_a_padded_name) {
+  static const char FILE_TEXT[] = "solid fin \0\0\0\nfacet normal nan nan nan\nouter loop\nvertex 0 0 0\nvertex 1 0 0\n"
+                                  "vertex 0 1 0\nendloop\nendfacet\nendsolid";
+  MESH mesh = NULL;
+  assert_int_equal(fdbem_mesh_read_memory(FILE_TEXT, sizeof FILE_TEXT - 1, NULL, &mesh, NULL), FDBEM_OK);
+  assert_group(mesh, 0, "fin", 1, 1);
+}
+
 TEST(concave_faces_are_split_inside_their_outline) {
   MESH dart = read_text("v 0 0 0\nv 2 1 0\nv 4 0 0\nv 2 3 0\nf 1 2 3 4\n");
   assert_near(dart->info.area, 4, 1e-14);
@@ -133,6 +141,7 @@ TEST(limits_hold) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(obj_takes_the_most_telling_labels),
+      cmocka_unit_test(a_text_stl_may_have_a_padded_name),
       cmocka_unit_test(concave_faces_are_split_inside_their_outline),
       cmocka_unit_test(a_skin_keeps_listed_groups_and_drops_inner_faces),
       cmocka_unit_test(a_triangle_in_two_groups_goes_to_the_smaller),

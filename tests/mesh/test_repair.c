@@ -188,6 +188,15 @@ TEST(scattered_holes_are_filled) {
   }
 }
 
+TEST(a_triangle_that_hangs_by_its_corners_is_joined_in) {
+  fdbem_mesh *draft = with_sphere(NULL, ORIGIN, 1, 2);
+  for (size_t t = 0; t < 3; t++) mesh_drop_triangle(draft, t);
+  mesh_compact(draft);
+  SURFACE surface = prepare(draft, FILL);
+  assert_watertight(fdbem_surface_get_info(surface));
+  assert_int_equal(note_of(fdbem_surface_get_info(surface), "filled_holes").count, 3);
+}
+
 TEST(a_large_opening_is_not_a_hole) {
   fdbem_mesh *draft = with_sphere(NULL, ORIGIN, 1, 3);
   cut_away(draft, 2, 1);
@@ -206,6 +215,7 @@ int main(void) {
       cmocka_unit_test(bad_edges_are_counted_and_located),
       cmocka_unit_test(a_one_sided_surface_and_a_flat_body_are_refused),
       cmocka_unit_test(scattered_holes_are_filled),
+      cmocka_unit_test(a_triangle_that_hangs_by_its_corners_is_joined_in),
       cmocka_unit_test(a_large_opening_is_not_a_hole),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -66,7 +66,10 @@ static const mesh_format *detect_by_signature(reader *in, word content) {
   word first = read_word(in);
   if (word_is(first, "$MeshFormat")) return &GMSH;
   if (word_is(first, "ply")) return &PLY;
-  if (word_is(first, "solid") && !looks_binary(content)) return &STL_TEXT;
+  if (word_starts(first, "solid")) {
+    (void)read_line(in); /* A name may be padded with NULs. */
+    return !looks_binary(content) || word_is(read_word(in), "facet") ? &STL_TEXT : NULL;
+  }
   if (word_starts(first, "<?xml") || word_starts(first, "<VTKFile") || word_starts(first, "<!--")) return &VTU;
   if (word_is(first, "#") && word_is(read_word(in), "vtk") && word_is(read_word(in), "DataFile")) return &VTK;
   return NULL;
@@ -82,7 +85,8 @@ fdbem_status detect_format(word content, const mesh_format **format, fdbem_error
     if (word_starts(content, FOREIGN[i].signature))
       return error_set(error, FDBEM_ERROR_FORMAT, "the file is %s; the mesh format must be %s", FOREIGN[i].kind,
                        SUPPORTED);
-  if (!looks_binary(content)) *format = detect_by_lines(&in);
+  if (looks_binary(content) && content.length > SNIFFED_BYTES) in.end = in.start + SNIFFED_BYTES;
+  *format = detect_by_lines(&in);
   in.at = in.start;
   if (word_is(peek_word(&in), "$Comments")) *format = &GMSH;
   /* Binary STL has no signature, so it is what remains. Its reader then says what is wrong with the count. */

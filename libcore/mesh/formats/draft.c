@@ -83,7 +83,7 @@ void add_cell(reader *in) {
 }
 
 static void copy_name(word name, char copy[GROUP_NAME_SIZE]) {
-  name = word_trim(name);
+  name = word_trim((word){name.text, strnlen(name.text, name.length)});
   if (name.length >= 2 && name.text[0] == '"' && name.text[name.length - 1] == '"')
     name = (word){name.text + 1, name.length - 2};
   char converted[GROUP_NAME_SIZE];

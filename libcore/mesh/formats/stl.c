@@ -66,7 +66,8 @@ static void read_facet(reader *in, key_set *points, int32_t group) {
 void read_stl_text(reader *in) {
   SCOPED_BY(key_set_release) key_set points = {.key_size = 3 * sizeof(double)};
   while (peek_word(in).length) {
-    expect_word(in, "solid");
+    word first = read_word(in);
+    if (!word_starts(first, "solid")) reader_fail_at(in, first, "solid");
     int32_t group = group_named(in, read_line(in));
     word next = read_word(in);
     for (; word_is(next, "facet"); next = read_word(in)) read_facet(in, &points, group);
