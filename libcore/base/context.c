@@ -7,6 +7,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
 static const double REPORT_INTERVAL = 0.05;
 enum { MAX_THREADS = 1024 };
@@ -73,13 +74,17 @@ void fdbem_context_destroy(fdbem_context *context) {
 void context_begin(fdbem_context *context) {
   atomic_store(&context->status, FDBEM_OK);
   context->progress = (fdbem_progress){.phase = "tree"};
-  /* OpenBLAS takes its thread count from here. */
+  /* OpenBLAS takes its thread count from here, and is to stay on the thread that calls it. */
   context->caller_threads = omp_get_max_threads();
   omp_set_num_threads(1);
 }
 
-fdbem_status context_end(fdbem_context *context, fdbem_error *error) {
+void context_free_workspaces(fdbem_context *context) {
   for (int thread = 0; thread < context->threads; thread++) workspace_clear(&context->workspaces[thread]);
+}
+
+fdbem_status context_end(fdbem_context *context, fdbem_error *error) {
+  context_free_workspaces(context);
   omp_set_num_threads(context->caller_threads);
   fdbem_status status = atomic_load(&context->status);
   if (status != FDBEM_OK && error) *error = context->error;
@@ -122,10 +127,12 @@ void context_span(fdbem_context *context, double from, double to) {
   context->span[1] = to;
 }
 
-static bool run_tasks(fdbem_context *context, int threads, size_t count, task_function *function, void *user) {
+static bool run_tasks(fdbem_context *context, bool lapack, size_t count, task_function *function, void *user) {
+  int threads = lapack ? context->lapack_threads : context->threads;
   /* Threads take runs of neighbouring tasks, which share data, but runs short enough to end together. */
   size_t run = min_size(32, 1 + count / ((size_t)threads * 256));
   atomic_size_t next = 0;
+  atomic_int finished = 0;
   double from = context->span[0], length = context->span[1] - from;
 #pragma omp parallel num_threads(threads) if (count > 1)
   {
@@ -140,17 +147,21 @@ static bool run_tasks(fdbem_context *context, int threads, size_t count, task_fu
       }
     }
     context->workspaces[thread] = work;
+    finished++;
+    /* A factorisation may take seconds, and only this thread can ask whether to cancel it. */
+    while (lapack && thread == 0 && finished < omp_get_num_threads() && context_poll(context))
+      nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
   }
   context_span(context, 0, 0);
   return context_running(context);
 }
 
 bool parallel_for(fdbem_context *context, size_t count, task_function *function, void *user) {
-  return run_tasks(context, context->threads, count, function, user);
+  return run_tasks(context, false, count, function, user);
 }
 
 bool parallel_for_lapack(fdbem_context *context, size_t count, task_function *function, void *user) {
-  return run_tasks(context, context->lapack_threads, count, function, user);
+  return run_tasks(context, true, count, function, user);
 }
 
 double seconds_now(void) { return omp_get_wtime(); }

@@ -29,6 +29,9 @@ struct fdbem_context {
 void context_begin(fdbem_context *context);
 fdbem_status context_end(fdbem_context *context, fdbem_error *error);
 
+/* For after a step that needed much more work space than the next ones will. */
+void context_free_workspaces(fdbem_context *context);
+
 /* Stops the context, unless it has stopped already. Returns false. */
 bool context_fail(fdbem_context *context, fdbem_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

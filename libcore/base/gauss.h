@@ -2,7 +2,7 @@
 #ifndef FDBEM_BASE_GAUSS_H
 #define FDBEM_BASE_GAUSS_H
 
-enum { MAX_LINE_POINTS = 12, MAX_TRIANGLE_POINTS = 36 };
+enum { MAX_LINE_POINTS = 12, MAX_TRIANGLE_POINTS = 25 };
 
 /* Weights sum to one. */
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
 } triangle_rule;
 
 line_rule line_rule_make(int count);
-/* Exact to at least `degree`, which is at most 11. */
+/* Exact to at least `degree`, which is at most 9. */
 triangle_rule triangle_rule_make(int degree);
 
 #endif

@@ -54,12 +54,12 @@ static void add_amplitudes(const summation *run, const panel *panels, size_t cou
                            workspace *work) {
   enum { MAX_SPLITS = 64 };
   const kernel_set *kernels = work->memory.context->instructions->full;
-  const triangle_rule *rule = &run->quadrature->rules[run->quadrature->accuracy < 1e-6];
+  int rule = run->quadrature->accuracy < 1e-6 ? RULE_COUNT - 1 : 1;
   loaded_panels loaded = {workspace_new(work, double, (size_t)BATCH *PANEL_REALS),
-                          .wavenumber = run->quadrature->model->wavenumber, .rule = rule};
+                          .wavenumber = run->quadrature->model->wavenumber, .rule = &run->quadrature->rules[rule]};
   panel *pieces = workspace_new(work, panel, BATCH), *stack = workspace_new(work, panel, MAX_SPLITS);
   if (!loaded.data || !pieces || !stack) return;
-  double max_radius = quadrature_max_phase(run->quadrature, rule) / loaded.wavenumber;
+  double max_radius = run->quadrature->max_radii[rule];
   for (size_t next = 0, height = 0; next < count || height;) {
     panel piece = height ? stack[--height] : panels[next++];
     if (piece.radius > max_radius && height + 2 <= MAX_SPLITS) {

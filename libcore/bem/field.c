@@ -16,7 +16,7 @@ enum {
   POINTS_PER_TASK = 4096
 };
 /* A field in a shadow is a small difference of large terms, so it is summed more accurately than the tolerance. */
-enum { FIELD_TIGHTENING = 1 };
+enum { FIELD_TIGHTENING = 1, SMALL_BODY_TIGHTENING = 6 };
 
 typedef struct {
   arena memory;
@@ -65,7 +65,7 @@ static bool sum_fast(const evaluator *state, target_kind kind, bem_targets targe
   /* Far from a small body, what is left of the dipoles after they cancel is smaller by a factor of its size. */
   double size = kind == NEAR_POINTS ? 1 : fmin(1, state->model.wavenumber * model_diameter(&state->model) / 4);
   fda_accuracy accuracy = {.tolerance = state->field->tolerance,
-                           .tightening = FIELD_TIGHTENING + (int)ceil(-2 * log2(size))};
+                           .tightening = FIELD_TIGHTENING + (int)fmin(SMALL_BODY_TIGHTENING, ceil(-log2(size)))};
   const kernel_set *kernels = kernels_for(context, ldexp(accuracy.tolerance, -accuracy.tightening), 1);
   bool good = kind == NEAR_POINTS ? layout_open(&layout, &state->model, targets)
                                   : layout_open_remote(&layout, &state->model, state->remote_scale);

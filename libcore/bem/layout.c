@@ -1,13 +1,10 @@
 #include "bem/layout.h"
 
-#include "fda/tune.h"
-
 #include <string.h>
 
 /* The near limit balances the memory of near rows against the translations of one more level. A triangle's centre
  * keeps a row for each cone of its leaf, so it leaves the directional levels early; a field point keeps nothing. */
-#define NEAR_LIMIT ((size_t)TUNE("NL", 560))
-enum { DIRECTIONAL_CENTRES = 4, DIRECTIONAL_POINTS = 256, POINTS_PER_TASK = 8192 };
+enum { NEAR_LIMIT = 560, DIRECTIONAL_CENTRES = 4, DIRECTIONAL_POINTS = 256, POINTS_PER_TASK = 8192 };
 
 typedef struct {
   const bem_layout *layout;

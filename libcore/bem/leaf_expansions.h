@@ -1,5 +1,4 @@
-/* S2M and L2T: where panels and probes meet the expansions of their leaf. The check points are far and the moments
- * are differences between their potentials, so this is worked in double precision whatever the plan's. */
+/* S2M and L2T: where panels and probes meet the expansions of their leaf, by way of its check points. */
 #ifndef FDBEM_BEM_LEAF_EXPANSIONS_H
 #define FDBEM_BEM_LEAF_EXPANSIONS_H
 
@@ -17,7 +16,8 @@ static inline void *leaf_coefficients(const fda_plan *plan, const fda_expansions
   return fda_slot_data(plan, expansions, side, leaf->level, vector, fda_leaf_slots(plan->lists, side, leaf).first);
 }
 
-/* Stores a row of moments for each panel; or, when `rows` holds one row, for all panels together. */
+/* Stores a row of moments for each panel; or, when `rows` holds one row, for all panels together. Rescales the panels.
+ */
 void leaf_store_moments(const fda_plan *plan, const bem_quadrature *quadrature, const fda_leaf *leaf, panel_list list,
                         const row_block *rows, workspace *work);
 /* Stores for each probe the row that turns the local coefficients into its reading. */

@@ -5,21 +5,22 @@
 
 #include "bem/model.h"
 
+enum { RULE_COUNT = 4, EDGE_RULE_COUNT = 3 };
+
 typedef struct {
   const bem_model *model;
-  double accuracy;        /* relative */
-  triangle_rule rules[2]; /* the cheap one and the fine one */
-  line_rule edge_rules[3];
+  double accuracy;                 /* relative */
+  triangle_rule rules[RULE_COUNT]; /* of degree 3, 5, 7 and 9 */
+  double max_radii[RULE_COUNT];    /* of a panel on which the rule follows the oscillation */
+  edge_rules edges[EDGE_RULE_COUNT];
 } bem_quadrature;
 
 bem_quadrature quadrature_make(const bem_model *model, double accuracy);
-/* The largest k times radius of a panel on which the rule keeps the accuracy. */
-double quadrature_max_phase(const bem_quadrature *quadrature, const triangle_rule *rule);
 
 typedef struct {
   const kernel_set *kernels;
-  edge_kernel *integrate_edges;
-  const line_rule *edge_rule;
+  const bem_quadrature *quadrature;
+  const edge_rules *edges;
   const panel *panels;
   size_t count, chunks;
   loaded_panels loaded;

@@ -6,12 +6,11 @@
 #include "fda/basis.h"
 
 #include "fda/samples.h"
-#include "fda/tune.h"
 
 #include <string.h>
 
 /* The check points are picked to this fraction of the cut, so that interpolation adds nothing to the error. */
-#define SKELETON_CUT TUNE("SK", 0.1)
+static const double SKELETON_CUT = 0.05;
 enum { CHECK_CANDIDATES = 3, CONTENT_SAMPLES = 8 }; /* times the equivalent points, and the chosen check points */
 
 typedef struct {
@@ -31,7 +30,7 @@ fda_basis fda_basis_of(fda_record *record) {
   dense to_moments = {rank, count, (int)round_up((size_t)rank, CHUNK),
                       (double complex *)(record->data + 6 * (size_t)count)};
   dense to_strengths = {count, rank, (int)round_up((size_t)count, CHUNK), dense_at(to_moments, 0, count + 1)};
-  return (fda_basis){rank, count, record->checksum, points, points + count, to_moments, to_strengths};
+  return (fda_basis){rank, count, record->checksum, points, points + count, to_moments, to_strengths, to_moments.data};
 }
 
 static check_set pick_check_points(workspace *work, int scale, int orbit, const double (*equivalent)[3], int rows,

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LAPACK_BLOCK = 48 };
+enum { LAPACK_BLOCK = 48, QR_BLOCK = 8 };
 
 static bool succeeded(workspace *work, const char *routine, int info) {
   return !info || context_fail(work->memory.context, FDBEM_ERROR_NUMERICAL,
@@ -29,24 +29,29 @@ dense dense_product(workspace *work, CBLAS_TRANSPOSE form, dense left, dense rig
   return product;
 }
 
-loaded_panels load_monopoles(workspace *work, const double (*points)[3], size_t count, double wavenumber) {
+loaded_panels load_monopoles(workspace *work, const kernel_set *kernels, const double (*points)[3], size_t count,
+                             const double origin[3], double wavenumber) {
   static const triangle_rule centroid = {.count = 1, .degree = 1, .weights = {1}};
-  loaded_panels loaded = {.count = count, .wavenumber = wavenumber, .rule = &centroid};
+  loaded_panels loaded = {
+      NULL, count, {origin[0], origin[1], origin[2]}, wavenumber, .rule = &centroid, .far_rule = &centroid};
   panel *panels = workspace_new(work, panel, count);
-  if (panels) loaded.data = workspace_new(work, double, round_up(count, CHUNK) * PANEL_REALS);
+  if (panels) loaded.data = workspace_take(work, round_up(count, CHUNK) * PANEL_REALS, kernels->size / 2);
   if (!loaded.data) return loaded;
   for (size_t i = 0; i < count; i++)
     panels[i] = (panel){.centre = {points[i][0], points[i][1], points[i][2]}, .area = 1, .monopole = 1};
-  work->memory.context->instructions->full->load_panels(&loaded, panels);
+  kernels->load_panels(&loaded, panels);
   return loaded;
 }
 
 dense dense_green(workspace *work, const double (*points)[3], int count, const probe *probes, int probe_count,
                   double wavenumber) {
-  loaded_panels loaded = work->failed ? (loaded_panels){0} : load_monopoles(work, points, (size_t)count, wavenumber);
+  const kernel_set *kernels = work->memory.context->instructions->full;
+  loaded_panels loaded = work->failed
+                             ? (loaded_panels){0}
+                             : load_monopoles(work, kernels, points, (size_t)count, (const double[3]){0}, wavenumber);
   dense matrix = dense_new(work, count, probe_count);
   for (int j = 0; matrix.data && j < probe_count; j++)
-    work->memory.context->instructions->full->integrate(&loaded, &probes[j], dense_at(matrix, 0, j), NULL);
+    kernels->integrate(&loaded, &probes[j], dense_at(matrix, 0, j), NULL);
   return matrix;
 }
 
@@ -56,20 +61,33 @@ probe *plain_probes(workspace *work, const double (*points)[3], int count) {
   return probes;
 }
 
+/* One block of steps of zgeqp3, which LAPACKE does not wrap. zgeqp3 itself can neither stop at the rank nor be
+ * cancelled. */
+void zlaqps_(const int *rows, const int *columns, const int *done, const int *wanted, int *taken,
+             double complex *matrix, const int *stride, int *pivots, double complex *reflectors, double *norms,
+             double *exact_norms, double complex *auxiliary, double complex *update, const int *update_stride);
+
 pivoted_qr dense_pivoted_qr(workspace *work, dense matrix, double cut) {
   size_t columns = (size_t)matrix.columns;
   pivoted_qr factors = {0, workspace_new(work, int, columns), workspace_new(work, double complex, columns)};
   double *norms = workspace_new(work, double, 2 * columns);
-  dense space = dense_new(work, matrix.columns + 1, LAPACK_BLOCK);
-  if (!space.data || !factors.pivots) return factors;
-  memset(factors.pivots, 0, columns * sizeof *factors.pivots);
-  int info = LAPACKE_zgeqp3_work(LAPACK_COL_MAJOR, matrix.rows, matrix.columns, matrix.data, matrix.stride,
-                                 factors.pivots, factors.reflectors, space.data, space.rows * space.columns, norms);
-  if (!succeeded(work, "zgeqp3", info)) return factors;
-  for (size_t j = 0; j < columns; j++) factors.pivots[j]--;
-  while (factors.rank < matrix.rows && factors.rank < matrix.columns &&
-         cabs(*dense_at(matrix, factors.rank, factors.rank)) > cut * cabs(*matrix.data))
-    factors.rank++;
+  dense update = dense_new(work, matrix.columns, QR_BLOCK), auxiliary = dense_new(work, QR_BLOCK, 1);
+  if (!auxiliary.data || !factors.pivots || !norms) return factors;
+  for (int j = 0; j < matrix.columns; j++) {
+    factors.pivots[j] = j;
+    norms[j] = norms[columns + (size_t)j] = cblas_dznrm2(matrix.rows, dense_at(matrix, 0, j), 1);
+  }
+  int most = matrix.rows < matrix.columns ? matrix.rows : matrix.columns;
+  for (int done = 0, taken = 0; done < most && factors.rank == done; done += taken) {
+    if (!context_poll(work->memory.context)) return (pivoted_qr){0};
+    int left = matrix.columns - done, wanted = most - done < QR_BLOCK ? most - done : QR_BLOCK;
+    zlaqps_(&matrix.rows, &left, &done, &wanted, &taken, dense_at(matrix, 0, done), &matrix.stride,
+            factors.pivots + done, factors.reflectors + done, norms + done, norms + columns + done, auxiliary.data,
+            update.data, &update.stride);
+    while (factors.rank < done + taken &&
+           cabs(*dense_at(matrix, factors.rank, factors.rank)) > cut * cabs(*matrix.data))
+      factors.rank++;
+  }
   return factors;
 }
 

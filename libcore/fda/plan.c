@@ -3,15 +3,13 @@
 #include "fda/plan.h"
 
 #include "fda/translations.h"
-#include "fda/tune.h"
 
 #include <stdio.h>
 
 /* The cuts as fractions of a level's accuracy, found by measuring the error of the whole operator. */
-#define BASIS_CUT TUNE("BC", 0.3)
-#define M2L_CUT TUNE("MC", 0.3)
-static const double FINEST_ACCURACY = 2e-8;
-enum { FETCH_BATCH = 512 };
+static const double BASIS_CUT = 0.2, M2L_CUT = 0.6;
+static const double FINEST_ACCURACY = 2e-8, SINGLE_LEAF_ACCURACY = 2e-4;
+enum { FETCH_BATCH = 256 };
 
 typedef struct {
   int depth;
@@ -28,7 +26,7 @@ typedef struct {
 } order;
 
 int fdbem_default_p(double tolerance) {
-  double p = ceil(TUNE("P0", 1.5) - 1.8 * log10(tolerance));
+  double p = ceil(0.5 - 1.8 * log10(tolerance));
   return (int)fmax(FDBEM_MIN_P + 2, fmin(FDBEM_MAX_P, p));
 }
 
@@ -50,6 +48,9 @@ static void start_plan(fda_plan *plan, const fda_lists *lists, const kernel_set 
     double magnification = fmax(1, accuracy->coupling / lists->tree->levels[depth].width);
     double steps = fmin(accuracy->tightening + ceil(log2(magnification)), log2(accuracy->tolerance / FINEST_ACCURACY));
     plan->levels[depth].tightening = (int)fmax(0, steps);
+    /* Single precision loses the phase at a directional level's check points, which are thousands of radians away. */
+    bool coarse = !is_directional(scale_of(plan, depth)) && level_accuracy(plan, depth) >= SINGLE_LEAF_ACCURACY;
+    plan->levels[depth].leaf_kernels = coarse ? kernels : plan->memory.context->instructions->full;
   }
 }
 
@@ -105,16 +106,26 @@ static bool order_bases(order *wanted, int depth) {
   return true;
 }
 
+static bool adopt_basis(fda_plan *plan, const subject *what, fda_record *record) {
+  fda_level_plan *level = &plan->levels[what->depth];
+  fda_basis *basis = &level->bases[what->number];
+  *basis = fda_basis_of(record);
+  level->stride = max_size(level->stride, (size_t)basis->to_moments.stride);
+  if (level->leaf_kernels->size == sizeof(double complex)) return true;
+  size_t count = (size_t)basis->to_moments.stride * (size_t)basis->count;
+  float complex *narrow = arena_new(&plan->memory, float complex, count);
+  for (size_t i = 0; narrow && i < count; i++) narrow[i] = (float complex)basis->to_moments.data[i];
+  basis->leaf_moments = narrow;
+  return narrow;
+}
+
 static bool fetch_bases(fda_plan *plan) {
   order wanted;
   bool good = open_order(&wanted, plan, MAX_LEVELS + 2 * (size_t)orbit_count(TOP_SCALE));
   for (int depth = plan->lists->tree->level_count; good && depth-- > 0;) good = order_bases(&wanted, depth);
   good = good && fda_records_fetch(&plan->memory, wanted.requests, wanted.count, make_basis, &wanted);
-  for (size_t i = 0; good && i < wanted.count; i++) {
-    fda_level_plan *level = &plan->levels[wanted.subjects[i].depth];
-    fda_basis basis = level->bases[wanted.subjects[i].number] = fda_basis_of(wanted.requests[i].record);
-    level->stride = max_size(level->stride, round_up((size_t)basis.rank, CHUNK));
-  }
+  for (size_t i = 0; good && i < wanted.count; i++)
+    good = adopt_basis(plan, &wanted.subjects[i], wanted.requests[i].record);
   arena_clear(&wanted.memory);
   return good;
 }
@@ -221,8 +232,11 @@ static bool fetch_translations(fda_plan *plan) {
 bool fda_plan_build(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels, const fda_accuracy *accuracy) {
   start_plan(plan, lists, kernels, accuracy);
   if (!fetch_bases(plan)) return false;
+  context_free_workspaces(plan->memory.context);
   place_levels(plan);
-  return fetch_translations(plan);
+  bool good = fetch_translations(plan);
+  context_free_workspaces(plan->memory.context);
+  return good;
 }
 
 static size_t count_used(const fda_schedule *schedule) {
@@ -231,13 +245,20 @@ static size_t count_used(const fda_schedule *schedule) {
   return count;
 }
 
+/* Fitted to the bases for 2 to 6 digits. */
+static double typical_rank(int scale, double digits) {
+  if (is_directional(scale)) return scale ? 24 * digits : 18 * digits - 6;
+  return 6 * digits * digits + (scale == -1 ? 9 : 1);
+}
+
 size_t fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
                         const fda_accuracy *accuracy) {
   start_plan(plan, lists, kernels, accuracy);
   double entries = 0;
   for (int depth = 0; depth < lists->tree->level_count; depth++) {
     const fda_level_lists *level = &lists->levels[depth];
-    double digits = -log10(level_accuracy(plan, depth)), rank = 7 * digits * digits, m2l_rank = 1.7 * digits * digits;
+    double digits = -log10(level_accuracy(plan, depth)), rank = typical_rank(scale_of(plan, depth), digits);
+    double m2l_rank = (1.1 * digits * digits + 5) * (scale_of(plan, depth) > 0 ? 1.3 : 1);
     plan->levels[depth].stride = round_up((size_t)rank, CHUNK);
     entries += (double)count_used(&level->across) * 2 * rank * m2l_rank;
     for (int side = 0; side < 2; side++) entries += (double)count_used(&level->vertical[side]) * rank * rank;

@@ -17,6 +17,7 @@ typedef struct {
 
 typedef struct {
   int tightening;
+  const kernel_set *leaf_kernels; /* for S2M and L2T */
   size_t stride;
   size_t start[2];  /* by side, for one vector */
   fda_basis *bases; /* by orbit; those not in use have rank 0 */

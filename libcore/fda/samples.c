@@ -2,7 +2,6 @@
 
 #include "base/vector3.h"
 #include "fda/tree.h"
-#include "fda/tune.h"
 
 /* How far the ancestors whose far fields pass through a basis are followed. */
 enum { GENERATIONS = 5 };
@@ -29,7 +28,7 @@ static void spiral_direction(int index, int count, double direction[3]) {
 }
 
 void sample_equivalent_points(int p, double (*points)[3]) {
-  double half = TUNE("YH", 0.68);
+  const double half = 0.6;
   for (int index = 0; index < p * p * p; index++) {
     int steps[3] = {index % p, index / p % p, index / p / p};
     if (steps[0] % (p - 1) && steps[1] % (p - 1) && steps[2] % (p - 1)) continue;
@@ -42,7 +41,7 @@ void sample_equivalent_points(int p, double (*points)[3]) {
 static void sample_shells(int count, double (*points)[3], double *weights) {
   const struct {
     double half_width, share, importance;
-  } shells[] = {{TUNE("IN", 1.4), 0.5, TUNE("W0", 0.3)}, {1.9, 0.2, 1}, {2.8, 0.15, 1}, {6, 0.1, 1}, {100, 1, 1}};
+  } shells[] = {{1.4, 0.5, 0.3}, {1.9, 0.2, 1}, {2.8, 0.15, 1}, {6, 0.1, 1}, {30, 1, 1}};
   for (int shell = 0, done = 0; done < count; shell++) {
     int size = (int)fmin(count - done, count * shells[shell].share);
     for (int i = 0; i < size; i++, done++) {
@@ -66,9 +65,10 @@ static void sample_cone(int scale, int orbit, int count, double (*points)[3], do
     orbit_direction(scale, orbit, toward_ends(spread(i, 1)), toward_ends(spread(i, 2)), point);
     double stretch = width * fmax(2, distance / norm3(point));
     for (int axis = 0; axis < 3; axis++)
-      point[axis] = point[axis] * stretch + (width - TUNE("XI", 0.42)) * (2 * toward_ends(spread(i, 3 + axis)) - 1);
+      point[axis] = point[axis] * stretch + (width - 0.5) * (2 * toward_ends(spread(i, 3 + axis)) - 1);
+    /* Few pairs of points are as close as the nearest of these. */
     double length = norm3(point);
-    weights[i] = length * fmin(1, pow(length / nearest * width, TUNE("WP", 3)));
+    weights[i] = length * fmin(1, pow(length / nearest * width, 3));
   }
 }
 
@@ -81,9 +81,9 @@ void sample_check_points(int scale, int orbit, int count, double (*points)[3], d
 
 void sample_contents(double wavenumber, int count, probe *probes) {
   /* With this slope, a probe's derivative counts about as much as its value. */
-  double slope = sqrt(3) / fmax(wavenumber, TUNE("SL", 2));
+  double slope = sqrt(3) / fmax(wavenumber, 2);
   for (int i = 0; i < count; i++) {
-    double width = i % 4 ? 1 : 1 + TUNE("FO", 1.0) * FDA_OVERHANG;
+    double width = i % 4 ? 1 : 1 + 0.5 * FDA_OVERHANG;
     spiral_direction(i, count, probes[i].slope);
     for (int axis = 0; axis < 3; axis++) {
       double even = spread(i, axis);

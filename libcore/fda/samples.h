@@ -6,7 +6,7 @@
 
 static inline int surface_point_count(int p) { return 6 * (p - 1) * (p - 1) + 2; }
 
-/* The candidates for equivalent points: p to an edge, on a cube that encloses the sources. */
+/* The candidates for equivalent points: p to an edge, on a cube a fifth wider than this one. */
 void sample_equivalent_points(int p, double (*points)[3]);
 /* The candidates for check points: wherever this expansion or an ancestor's is used, out to infinity. A weight says how
  * much an error in the potential there matters. */

@@ -3,7 +3,6 @@
 #include "fda/translations.h"
 
 #include "fda/cones.h"
-#include "fda/tune.h"
 
 static void *write_matrix(const kernel_set *kernels, void *to, dense matrix) {
   for (int j = 0; j < matrix.columns; j++, to = complex_at(kernels, to, (size_t)matrix.rows))
@@ -92,7 +91,7 @@ fda_record *fda_make_m2l(const kernel_set *kernels, int scale, fda_offset offset
       dense_green(work, source->equivalent_points, source->count, probes, target->count, unit_wavenumber(scale));
   dense potentials = dense_product(work, CblasTrans, green, source->to_strengths);
   dense matrix = dense_product(work, CblasTrans, target->to_strengths, potentials);
-  return matrix.data ? factored_record(kernels, trim(matrix, cut * TUNE("TR", 0.5)), cut, memory, work) : NULL;
+  return matrix.data ? factored_record(kernels, trim(matrix, cut * 0.5), cut, memory, work) : NULL;
 }
 
 /* Copies a column-major rows x columns array, or its transpose, into one whose height is rounded up. */

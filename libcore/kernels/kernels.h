@@ -59,6 +59,8 @@ typedef struct {
   double origin[3];
   double wavenumber;
   const triangle_rule *rule;
+  const triangle_rule *far_rule; /* a cheaper one for panels beyond far_factor times their reach */
+  double far_factor;
   double reach;      /* the rule fails for a probe within this many radii of a panel's centre... */
   double max_radius; /* ...and for every probe on a panel larger than this */
 } loaded_panels;
@@ -90,10 +92,15 @@ typedef struct {
                                const double direction[3], double inverse_distance);
 } kernel_set;
 
+/* For an edge that is seen under a narrow angle and is short against the wavelength, and for the others. */
+typedef struct {
+  line_rule narrow, wide;
+} edge_rules;
+
 /* entries[i] = the potential of panels[chosen[i]] at the probe, by integrals along the edges, which hold at any
- * distance. On a panel itself, it is the limit from the side of the normal. */
+ * distance. On a panel itself, it is the limit from the side of the normal. `entries` has room for whole chunks. */
 typedef void edge_kernel(const panel *panels, const uint32_t *chosen, size_t count, const probe *at, double wavenumber,
-                         const line_rule *rule, double complex *entries);
+                         const edge_rules *rules, double complex *entries);
 
 typedef struct {
   const char *name;

@@ -40,63 +40,80 @@ void KERNEL(load_panels)(const loaded_panels *loaded, const panel *panels) {
   }
 }
 
-typedef struct {
-  vec re, im;
-} vec_complex;
-
 /* sum += strength * value, with the strength in a panel's fields. */
 INLINE void add_weighted(vec_complex *sum, const real *fields, size_t strength, vec_complex value) {
-  vec re = field(fields, strength), im = field(fields, strength + 1);
-  sum->re += re * value.re - im * value.im;
-  sum->im += re * value.im + im * value.re;
+  add_product(sum, (vec_complex){field(fields, strength), field(fields, strength + 1)}, value);
 }
 
+/* The points go through three short loops rather than one long one, so that the processor can overlap many of them. */
 INLINE vec_complex integrate_vector(const real *fields, const triangle_rule *rule, const vec offset[3],
-                                    const vec slope[3], real k) {
+                                    const vec slope[3], real k, bool sloped) {
+  vec inverse[MAX_TRIANGLE_POINTS], along[MAX_TRIANGLE_POINTS], g_re[MAX_TRIANGLE_POINTS], g_im[MAX_TRIANGLE_POINTS];
   vec edge_u[3], edge_v[3], normal[3];
   field3(fields, EDGE_U, edge_u);
   field3(fields, EDGE_V, edge_v);
+  int count = rule->count;
+  for (int point = 0; point < count; point++) {
+    real u = (real)rule->u[point], v = (real)rule->v[point];
+    vec d[3];
+    UNROLLED for (int axis = 0; axis < 3; axis++) d[axis] = offset[axis] - u * edge_u[axis] - v * edge_v[axis];
+    vec square = dot(d, d);
+    inverse[point] = inverse_root(square);
+    g_re[point] = square * (k * (real)M_1_PI) * inverse[point];
+    if (sloped) along[point] = dot(d, slope);
+  }
+  for (int point = 0; point < count; point++) {
+    vec cosine, sine, weight = (real)rule->weights[point] * inverse[point];
+    cos_sin_pi(g_re[point], &cosine, &sine);
+    g_re[point] = weight * cosine;
+    g_im[point] = weight * sine;
+  }
   field3(fields, NORMAL, normal);
   vec height = dot(offset, normal), tilt = dot(slope, normal);
   vec_complex dipole = {0}, monopole = {0}, sum = {0};
-  for (int point = 0; point < rule->count; point++) {
-    real u = (real)rule->u[point], v = (real)rule->v[point];
-    vec d[3], cosine, sine;
-    UNROLLED for (int axis = 0; axis < 3; axis++) d[axis] = offset[axis] - u * edge_u[axis] - v * edge_v[axis];
-    vec square = dot(d, d), inverse = inverse_root(square);
-    cos_sin_pi(square * (k * (real)M_1_PI) * inverse, &cosine, &sine);
-    vec weight = (real)rule->weights[point] * inverse, g_re = weight * cosine, g_im = weight * sine;
-    vec a = height * inverse, b = dot(d, slope) * inverse, ab = a * b, t = (tilt - 3 * ab) * inverse;
-    vec dipole_re = inverse * a + k * t, dipole_im = inverse * t + k * (k * ab - a);
-    vec monopole_re = 1 - k * b, monopole_im = -inverse * b;
-    dipole.re = dipole.re + g_re * dipole_re - g_im * dipole_im;
-    dipole.im = dipole.im + g_re * dipole_im + g_im * dipole_re;
-    monopole.re = monopole.re + g_re * monopole_re - g_im * monopole_im;
-    monopole.im = monopole.im + g_re * monopole_im + g_im * monopole_re;
+  for (int point = 0; point < count; point++) {
+    vec_complex g = {g_re[point], g_im[point]};
+    vec over_r = inverse[point], a = height * over_r;
+    if (sloped) {
+      vec b = along[point] * over_r, ab = a * b, t = (tilt - 3 * ab) * over_r;
+      add_product(&dipole, g, (vec_complex){over_r * a + k * t, over_r * t + k * (k * ab - a)});
+      add_product(&monopole, g, (vec_complex){1 - k * b, -over_r * b});
+    } else {
+      add_product(&dipole, g, (vec_complex){over_r * a, -k * a});
+      monopole = (vec_complex){monopole.re + g.re, monopole.im + g.im};
+    }
   }
   add_weighted(&sum, fields, DIPOLE, dipole);
   add_weighted(&sum, fields, MONOPOLE, monopole);
   return (vec_complex){sum.re * field(fields, AREA), sum.im * field(fields, AREA)};
 }
 
-size_t KERNEL(integrate)(const loaded_panels *loaded, const probe *at, void *row, uint32_t *close) {
+INLINE size_t integrate_row(const loaded_panels *loaded, const probe *at, real *row, uint32_t *close, bool sloped) {
   vec position[3], slope[3];
   for (int axis = 0; axis < 3; axis++) {
     position[axis] = splat((real)(at->position[axis] - loaded->origin[axis]));
     slope[axis] = splat((real)at->slope[axis]);
   }
   size_t found = 0, count = loaded->count;
+  real far_squared = (real)(loaded->far_factor * loaded->far_factor);
   for (size_t first = 0; first < count; first += LANES) {
     const real *fields = first_field(loaded, first);
     vec offset[3];
     UNROLLED for (size_t axis = 0; axis < 3; axis++) offset[axis] = position[axis] - field(fields, CENTRE + axis);
-    for (unsigned bits = lanes_below(dot(offset, offset), field(fields, REACH_SQUARED)); bits; bits &= bits - 1)
+    vec square = dot(offset, offset), reach = field(fields, REACH_SQUARED);
+    for (unsigned bits = lanes_below(square, reach); bits; bits &= bits - 1)
       close[found++] = (uint32_t)(first + (size_t)__builtin_ctz(bits));
-    vec_complex entries = integrate_vector(fields, loaded->rule, offset, slope, (real)loaded->wavenumber);
-    store_complex((real *)row + 2 * first, entries.re, entries.im);
+    const triangle_rule *rule = lanes_below(square, far_squared * reach) ? loaded->rule : loaded->far_rule;
+    vec_complex entries = integrate_vector(fields, rule, offset, slope, (real)loaded->wavenumber, sloped);
+    store_complex(row + 2 * first, entries.re, entries.im);
   }
-  if (count % CHUNK) memset((real *)row + 2 * count, 0, 2 * (CHUNK - count % CHUNK) * sizeof(real));
+  if (count % CHUNK) memset(row + 2 * count, 0, 2 * (CHUNK - count % CHUNK) * sizeof(real));
   return found;
+}
+
+size_t KERNEL(integrate)(const loaded_panels *loaded, const probe *at, void *row, uint32_t *close) {
+  if (at->slope[0] != 0 || at->slope[1] != 0 || at->slope[2] != 0) return integrate_row(loaded, at, row, close, true);
+  return integrate_row(loaded, at, row, close, false);
 }
 
 double complex KERNEL(radiate)(const loaded_panels *loaded, const double direction[3]) {

@@ -171,6 +171,15 @@ INLINE void cos_sin_pi(vec x, vec *cosine, vec *sine) {
   *cosine = (vec)((vec_bits)polynomial(square, cosines, sizeof cosines / sizeof *cosines) ^ odd);
 }
 
+typedef struct {
+  vec re, im;
+} vec_complex;
+
+INLINE void add_product(vec_complex *sum, vec_complex a, vec_complex b) {
+  sum->re = sum->re + a.re * b.re - a.im * b.im;
+  sum->im = sum->im + a.re * b.im + a.im * b.re;
+}
+
 INLINE vec dot(const vec a[3], const vec b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
 #endif

@@ -98,7 +98,7 @@ static bool iterate(const gmres_system *system, krylov *const *spaces, size_t co
       context->progress.iteration = spaces[i]->run->iterations;
   }
   context->progress.residual = worst;
-  context->progress.fraction = fmin(1, fmax(0, log(worst) / log(system->tolerance)));
+  context->progress.fraction = fmin(1, fmax(0, log(worst) / log(system->goal)));
   return context_report(context);
 }
 
@@ -127,7 +127,7 @@ bool gmres_cycle(const gmres_system *system, gmres_run *const *runs, size_t coun
     krylov *active[GMRES_MAX_RUNS];
     size_t running = 0;
     for (size_t i = 0; i < count; i++)
-      if (!gmres_is_done(system, runs[i])) active[running++] = &spaces[i];
+      if (!gmres_is_done(system, runs[i], system->goal)) active[running++] = &spaces[i];
     if (!running) break;
     good = iterate(system, active, running, &memory);
     for (size_t i = 0; good && i < running; i++) slow |= seems_slow(system, active[i]);

@@ -14,6 +14,7 @@ typedef struct {
   linear_map *apply, *precondition; /* the second may be NULL */
   void *user;
   double tolerance;
+  double goal; /* a cycle goes on to this residual, which is at most the tolerance */
   int max_iterations, restart;
   int patience; /* a cycle ends early when a run seems to need more than this many further iterations; 0: never */
 } gmres_system;
@@ -27,8 +28,8 @@ typedef struct {
   double *history; /* [max_iterations] */
 } gmres_run;
 
-static inline bool gmres_is_done(const gmres_system *system, const gmres_run *run) {
-  return !(run->norm > system->tolerance) || run->iterations >= system->max_iterations;
+static inline bool gmres_is_done(const gmres_system *system, const gmres_run *run, double residual) {
+  return !(run->norm > residual) || run->iterations >= system->max_iterations;
 }
 
 /* Improves each solution until its run is done, or for `restart` iterations. */

@@ -5,7 +5,7 @@
 #include <lapacke.h>
 #include <math.h>
 
-enum { ROWS_PER_TASK = 32, PANELS_PER_SET = 512, BLOCK = 128 };
+enum { ROWS_PER_TASK = 32, PANELS_PER_SET = 512, BLOCK = 128, SIDES_PER_TASK = 8 };
 
 static double complex *entry(const dense_system *system, size_t row, size_t column) {
   return system->factors + column * (size_t)system->size + row;
@@ -90,7 +90,24 @@ bool dense_system_open(dense_system *system, const bem_boundary *boundary, doubl
          context_phase(model->context, "factorisation") && factor(system);
 }
 
-void dense_system_solve(const dense_system *system, double complex *sides, size_t count) {
-  LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', system->size, (int)count, system->factors, system->size, system->pivots,
-                      sides, system->size);
+typedef struct {
+  const dense_system *system;
+  double complex *sides;
+  size_t count;
+} substitution;
+
+static void substitute_task(void *user, size_t task, workspace *work) {
+  (void)work;
+  const substitution *run = user;
+  const dense_system *system = run->system;
+  size_t first = task * SIDES_PER_TASK;
+  LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'T', system->size, (int)min_size(SIDES_PER_TASK, run->count - first),
+                      system->factors, system->size, system->pivots, run->sides + first * (size_t)system->size,
+                      system->size);
+}
+
+bool dense_system_solve(const dense_system *system, double complex *sides, size_t count) {
+  substitution run = {system, NULL, count};
+  run.sides = sides;
+  return parallel_for_lapack(system->memory.context, divide_up(count, SIDES_PER_TASK), substitute_task, &run);
 }

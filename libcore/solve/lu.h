@@ -17,6 +17,6 @@ typedef struct {
 /* Clear system->memory afterwards, whatever the outcome. */
 bool dense_system_open(dense_system *system, const bem_boundary *boundary, double tolerance);
 /* Replaces `count` right-hand sides, one after another and with a spare one behind, by their solutions. */
-void dense_system_solve(const dense_system *system, double complex *sides, size_t count);
+bool dense_system_solve(const dense_system *system, double complex *sides, size_t count);
 
 #endif

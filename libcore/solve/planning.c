@@ -1,7 +1,6 @@
 /* The automatic choices, and the prediction of memory and time. */
 #include "solve/solver.h"
 
-#include "fda/tune.h"
 #include <string.h>
 
 enum {
@@ -66,6 +65,7 @@ static size_t fast_bytes(const fdbem_solver *solver, const operator_size *size, 
   size_t vectors = (size_t)(iterations + 4) * model->triangles * size->kernels->size;
   size_t inverse =
       solver->problem.preconditioner == FDBEM_PRECONDITIONER_NONE ? 0 : preconditioner_predict_bytes(model->triangles);
+  if (!solver->precondition_first) inverse /= 2; /* it may never be built */
   return solver->layout_bytes + fixed_bytes(solver) + size->stored_bytes + inverse +
          block * (size->buffer_bytes + vectors);
 }
@@ -134,7 +134,7 @@ bool solver_plan(fdbem_solver *solver, fdbem_context *context, const fdbem_surfa
   solver->layout_bytes = context->memory.used - before;
   solver->precondition_first = problem->preconditioner == FDBEM_PRECONDITIONER_AUTO &&
                                (model->triangles <= SMALL_MESH || problem->excitations >= MANY_EXCITATIONS ||
-                                solver->rows.grading > STRONG_GRADING || TUNE("PF", 0));
+                                solver->rows.grading > STRONG_GRADING);
   predict_fast(solver);
   if (free_choice && prefers_dense(solver, &lu)) {
     solver->estimate = lu;

@@ -1,16 +1,13 @@
 #include "solve/preconditioner.h"
 
 #include "base/vector3.h"
-#include "fda/tune.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_UNKNOWNS = 256 };
-#define MAX_MEMBERS ((size_t)TUNE("PM", 32))
-/* A problem has this many unknowns beyond twice its members. */
-#define OVERLAP ((size_t)TUNE("PO", 40))
-static const double ENTRY_ACCURACY = 1e-3;
+/* A cluster's problem has twice as many unknowns as members, and OVERLAP more, to the nearest whole chunk. */
+enum { MAX_MEMBERS = 32, OVERLAP = 24, MAX_UNKNOWNS = 2 * MAX_MEMBERS + OVERLAP + CHUNK };
+static const double ENTRY_ACCURACY = 3e-3;
 
 struct cluster {
   cluster *next;
@@ -246,4 +243,4 @@ bool preconditioner_apply(const preconditioner *inverse, void *const *in, void *
   return parallel_for(inverse->memory.context, inverse->op->rows->layout.tree.target_leaf_count, apply_task, &run);
 }
 
-size_t preconditioner_predict_bytes(size_t triangles) { return 400 * triangles; }
+size_t preconditioner_predict_bytes(size_t triangles) { return 320 * triangles; }

@@ -24,7 +24,7 @@ bool solve_dense(fdbem_solver *solver, const fdbem_excitation *excitations, size
     good = make_side(solver, &excitations[i], &solutions[i], sides + i * size, sides + count * size);
     scales[i] = side_norm(sides + i * size, size);
   }
-  if (good) dense_system_solve(&solver->dense, sides, count);
+  good = good && dense_system_solve(&solver->dense, sides, count);
   for (size_t i = 0; good && i < count; i++) {
     for (size_t triangle = 0; triangle < size; triangle++)
       boundary_add_unknown(&solver->boundary, triangle, sides[i * size + triangle], &solutions[i]);

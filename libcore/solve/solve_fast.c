@@ -1,6 +1,5 @@
 /* Solves a block of excitations with GMRES on the fast operator, and measures the result. If the operator's error
  * turns out too large, as it can at a resonance, the operator is made again more accurately and the solve goes on. */
-#include "fda/tune.h"
 #include "solve/audit.h"
 #include "solve/gmres.h"
 #include "solve/solver.h"
@@ -9,6 +8,9 @@ _Static_assert((int)MAX_BLOCK <= (int)GMRES_MAX_RUNS, "a block must fit one GMRE
 
 /* The preconditioner costs about ten iterations and halves their number, so it pays when this many more are to come. */
 enum { PATIENCE = 24, MAX_REBUILDS = 3, MAX_TIGHTENING_STEP = 5 };
+
+/* What the preconditioner leaves of the residual is smooth, and so stands for a larger error in the solution. */
+static const double PRECONDITIONED_GOAL = 0.5;
 
 typedef struct {
   arena memory;
@@ -81,7 +83,7 @@ static bool find_residuals(attempt *state, gmres_run *const *runs, size_t count)
 static size_t list_runs(attempt *state, bool all, gmres_run *runs[MAX_BLOCK]) {
   size_t count = 0;
   for (gmres_run *run = state->runs; run < state->runs + state->count; run++)
-    if (all || !gmres_is_done(&state->system, run)) runs[count++] = run;
+    if (all || !gmres_is_done(&state->system, run, state->system.tolerance)) runs[count++] = run;
   return count;
 }
 
@@ -102,6 +104,7 @@ static bool iterate(attempt *state, bool resume) {
         !add_preconditioner(solver))
       return false;
     state->system.precondition = solver->inverse.clusters ? precondition : NULL;
+    state->system.goal = state->system.tolerance * (solver->inverse.clusters ? PRECONDITIONED_GOAL : 1);
     state->system.patience = undecided && !solver->inverse.clusters ? PATIENCE : 0;
     double start = seconds_now();
     if (!context_phase(state->memory.context, "iteration") || !gmres_cycle(&state->system, runs, count) ||
@@ -163,8 +166,7 @@ bool solve_fast(fdbem_solver *solver, const fdbem_excitation *excitations, size_
   for (int rebuilds = 0;; rebuilds++) {
     if (!run_attempt(solver, excitations, count, solutions, rebuilds > 0)) return false;
     double error = worst_error(solver, solutions, count);
-    if (error <= 1 || !can_improve || rebuilds == MAX_REBUILDS || error > 0.8 * previous || getenv("T_NOR"))
-      return true;
+    if (error <= 1 || !can_improve || rebuilds == MAX_REBUILDS || error > 0.8 * previous) return true;
     previous = error;
     fda_accuracy finer = solver->accuracy;
     finer.tightening += (int)fmin(MAX_TIGHTENING_STEP, ceil(log2(1.6 * error)));

@@ -1,0 +1,150 @@
+/* Every build of the vector loops against plain scalar arithmetic. */
+#include "support.h"
+
+typedef void kernel_test(const kernel_set *kernels, double rounding);
+
+static void on_every_build(void **state) {
+  const instruction_set *sets[3];
+  kernel_test *test = *(kernel_test **)*state;
+  for (size_t i = 0, count = runnable_sets(sets); i < count; i++) {
+    test(sets[i]->single, 3e-6);
+    test(sets[i]->full, 1e-12);
+  }
+}
+
+static void *random_array(const kernel_set *kernels, size_t count) {
+  void *array = keep(count, kernels->size);
+  for (size_t i = 0; i < count; i++) complex_put(kernels, array, i, random_complex());
+  return array;
+}
+
+static double complex *widened(const kernel_set *kernels, const void *array, size_t count) {
+  double complex *wide = keep(count, sizeof *wide);
+  for (size_t i = 0; i < count; i++) wide[i] = complex_get(kernels, array, i);
+  return wide;
+}
+
+static double complex entry_of(const kernel_set *kernels, const factored_matrix *matrix, size_t row, size_t column) {
+  if (!matrix->rank) return complex_get(kernels, matrix->left, row + column * matrix->height);
+  double complex sum = 0;
+  for (size_t j = 0; j < matrix->rank; j++)
+    sum += complex_get(kernels, matrix->left, row + j * matrix->height) *
+           complex_get(kernels, matrix->right, j + column * round_up(matrix->rank, ROW_STEP));
+  return sum;
+}
+
+static void translates_scattered_columns(const kernel_set *kernels, double rounding) {
+  const size_t slots = 16, stride = 48;
+  for (size_t count = 1; count <= 14; count++) {
+    factored_matrix matrix = {ROW_STEP * (1 + count % 5), count % 3 ? count + 3 : 0, 3 * count,
+                              random_array(kernels, stride * stride), random_array(kernels, stride * stride)};
+    void *in = random_array(kernels, slots * stride), *out = random_array(kernels, slots * stride);
+    double complex *expected = widened(kernels, out, slots * stride);
+    slot_pair pairs[16];
+    for (uint32_t i = 0; i < count; i++) {
+      pairs[i] = (slot_pair){i * 3 % 7, i * 5 % 16};
+      for (size_t row = 0; row < matrix.height; row++)
+        for (size_t j = 0; j < matrix.width; j++)
+          expected[pairs[i].to * stride + row] +=
+              entry_of(kernels, &matrix, row, j) * complex_get(kernels, in, pairs[i].from * stride + j);
+    }
+    kernels->translate(&matrix, pairs, count, in, stride, out, stride);
+    assert_below(difference(widened(kernels, out, slots * stride), expected, slots * stride), rounding);
+  }
+}
+
+static void multiplies_strided_columns(const kernel_set *kernels, double rounding) {
+  const size_t height = 24, width = 19, count = 11;
+  factored_matrix matrix = {height, 0, width, random_array(kernels, height * width), NULL};
+  void *in = random_array(kernels, width * count), *out = random_array(kernels, height * count);
+  double complex *expected = keep(height * count, sizeof *expected);
+  for (size_t i = 0; i < height * count; i++)
+    for (size_t j = 0; j < width; j++)
+      expected[i] += entry_of(kernels, &matrix, i % height, j) * complex_get(kernels, in, j * count + i / height);
+  kernels->multiply(&matrix, in, count, 1, out, height, count);
+  assert_below(difference(widened(kernels, out, height * count), expected, height * count), rounding);
+}
+
+static void applies_plain_and_packed_rows(const kernel_set *kernels, double rounding) {
+  const size_t rows = 7, chunks = 3, length = chunks * CHUNK;
+  for (int packed = 0; packed < 2; packed++) {
+    row_block block = {keep(rows, row_bytes(kernels, chunks, packed)), rows, chunks, packed};
+    void *matrix = random_array(kernels, rows * length), *x = random_array(kernels, length);
+    void *product = random_array(kernels, rows), *transposed = random_array(kernels, length);
+    double complex *expected = widened(kernels, product, rows),
+                   *expected_transposed = widened(kernels, transposed, length);
+    memset(matrix, 0, CHUNK * kernels->size);
+    for (size_t row = 0; row < rows; row++) kernels->store_row(&block, row, complex_at(kernels, matrix, row * length));
+    for (size_t i = 0; i < rows * length; i++) {
+      expected[i / length] += complex_get(kernels, matrix, i) * complex_get(kernels, x, i % length);
+      expected_transposed[i % length] += complex_get(kernels, matrix, i) * complex_get(kernels, x, i / length);
+    }
+    kernels->add_row_products(&block, x, product);
+    kernels->add_scaled_rows(&block, x, transposed);
+    assert_below(difference(widened(kernels, product, rows), expected, rows), packed ? 3e-5 : rounding);
+    assert_below(difference(widened(kernels, transposed, length), expected_transposed, length),
+                 packed ? 3e-5 : rounding);
+  }
+}
+
+/* The potential of a point-sized panel, with the dipole as a derivative of G. */
+static double complex point_potential(const panel *source, const double at[3], double k) {
+  double away[3];
+  subtract3(at, source->centre, away);
+  double r = norm3(away);
+  return source->area * cexp(I * k * r) / (4 * M_PI * r) *
+         (source->monopole + source->dipole * (1 / r - I * k) * dot3(away, source->normal) / r);
+}
+
+static void reads_point_sources(const kernel_set *kernels, double rounding) {
+  enum { COUNT = 37 };
+  const double k = 3.3, step = 1e-5, direction[3] = {0.6, 0, -0.8};
+  const triangle_rule rule = triangle_rule_make(1);
+  panel panels[COUNT];
+  double complex expected[COUNT], amplitude = 0;
+  probe at = {{2, 1, 0.5}, {0.1, -0.2, 0.3}};
+  for (size_t i = 0; i < COUNT; i++) {
+    panel *each = &panels[i];
+    *each = (panel){.area = 2 + random_real(), .dipole = random_complex(), .monopole = random_complex()};
+    random_direction(each->centre);
+    random_direction(each->normal);
+    double ahead[3], behind[3];
+    for (int axis = 0; axis < 3; axis++) {
+      ahead[axis] = at.position[axis] + step * at.slope[axis];
+      behind[axis] = at.position[axis] - step * at.slope[axis];
+    }
+    expected[i] = point_potential(each, at.position, k) +
+                  I * (point_potential(each, ahead, k) - point_potential(each, behind, k)) / (2 * step);
+    amplitude += each->area / (4 * M_PI) * cexp(-I * k * dot3(direction, each->centre)) *
+                 (each->monopole - I * k * dot3(direction, each->normal) * each->dipole);
+  }
+  loaded_panels loaded = {keep(round_up(COUNT, CHUNK) * PANEL_REALS, sizeof(double)), COUNT, .wavenumber = k,
+                          .rule = &rule, .far_rule = &rule};
+  void *row = random_array(kernels, round_up(COUNT, CHUNK));
+  kernels->load_panels(&loaded, panels);
+  assert_int_equal(kernels->integrate(&loaded, &at, row, NULL), 0);
+  assert_below(difference(widened(kernels, row, COUNT), expected, COUNT), fmax(rounding, 1e-9));
+  for (size_t i = COUNT; i < round_up(COUNT, CHUNK); i++) assert_true(complex_get(kernels, row, i) == 0);
+  assert_below(cabs(kernels->radiate(&loaded, direction) / amplitude - 1), rounding);
+}
+
+static void finds_sets_by_name(void **state) {
+  (void)state;
+  const instruction_set *sets[3];
+  size_t count = runnable_sets(sets);
+  assert_ptr_equal(instruction_set_find(NULL), sets[count - 1]);
+  assert_string_equal(sets[0]->name, "portable");
+  assert_null(instruction_set_find("sse9"));
+}
+
+#define EVERY_BUILD(test)                                                                                              \
+  {                                                                                                                    \
+#test, on_every_build, NULL, NULL, &(kernel_test *) { test }                                                       \
+  }
+
+int main(void) {
+  const struct CMUnitTest tests[] = {EVERY_BUILD(translates_scattered_columns), EVERY_BUILD(multiplies_strided_columns),
+                                     EVERY_BUILD(applies_plain_and_packed_rows), EVERY_BUILD(reads_point_sources),
+                                     cmocka_unit_test(finds_sets_by_name)};
+  return cmocka_run_group_tests(tests, NULL, release_shared);
+}
