@@ -147,6 +147,22 @@ def test_quantities_and_keys_change_the_picture(page, daemon):
     wait_until(lambda: page.attribute(".axes line", "x2") != before)
 
 
+@pytest.mark.parametrize("plane, both_signs", [("rigid", False), ("soft", True)])
+def test_an_image_in_a_soft_plane_has_the_other_sign(page, daemon, plane, both_signs):
+    symmetry = [{"plane": "x", "offset": -1.2, "type": plane}]
+    job = {
+        "mesh": {"shape": "sphere", "level": 2},
+        "wavenumber": 1,
+        "boundary": [{"pressure": 1}],
+        "symmetry": symmetry,
+    }
+    open_job(page, daemon, daemon.solve(job))
+    page.find("text", "Sound pressure level")
+    page.click("Real part")
+    wait_until(lambda: any(red > green for red, green, _ in page.colours()))
+    assert any(blue > red for red, _, blue in page.colours()) == both_signs
+
+
 @pytest.mark.parametrize(
     "example, plot", [("sphere", "Directivity"), ("loudspeaker", "Directivity"), ("hull", "Target strength")]
 )

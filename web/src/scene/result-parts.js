@@ -5,9 +5,10 @@ import { QUANTITIES } from "./quantities.js";
 
 const VERTEX_SHADER = `
   attribute vec3 pressure;
+  uniform float parity;
   varying vec3 wave, place;
   void main() {
-    wave = pressure;
+    wave = pressure * vec3(parity, parity, 1.0);
     place = (modelViewMatrix * vec4(position, 1.0)).xyz;
     gl_Position = projectionMatrix * vec4(place, 1.0);
     gl_PointSize = 9.0;
@@ -40,6 +41,7 @@ export function createPalette() {
     turn: { value: [1, 0] },
     reference: { value: 1 },
     quantity: { value: 0 },
+    parity: { value: 1 },
   };
   /** @param {string} quantity @param {Scale} scale @param {number} reference */
   function set(quantity, scale, reference) {
@@ -91,8 +93,27 @@ function smoothed(corners, { vertices, triangles }) {
   return gather(means, triangles);
 }
 
-/** @param {Preview} preview @param {Json} uniforms @param {{ smooth: boolean, interior: boolean }} style */
-export function surfaceParts(preview, uniforms, { smooth, interior }) {
+/** @typedef {{ smooth: boolean, interior: boolean, mirrors: Json[] }} Style */
+
+/** The model and its images in the mirror planes. A soft plane changes the sign. @param {Json[]} mirrors @param {number[]} centre */
+function imagesOf(mirrors, centre) {
+  const images = [{ matrix: new THREE.Matrix4(), parity: 1 }];
+  for (const { plane, offset, type } of mirrors) {
+    const axis = "xyz".indexOf(plane);
+    const shift = new THREE.Vector3().setComponent(axis, 2 * (offset - centre[axis]));
+    const reflection = new THREE.Matrix4().scale(new THREE.Vector3(1, 1, 1).setComponent(axis, -1)).setPosition(shift);
+    images.push(
+      ...images.map(({ matrix, parity }) => ({
+        matrix: reflection.clone().multiply(matrix),
+        parity: type === "soft" ? -parity : parity,
+      })),
+    );
+  }
+  return images;
+}
+
+/** @param {Preview} preview @param {Json} uniforms @param {Style} style */
+export function surfaceParts(preview, uniforms, { smooth, interior, mirrors }) {
   const owners = preview.triangles.map((_, corner) => corner / 3);
   const corners = gather(withAmplitudes(preview.pressure), owners);
   const position = gather(preview.vertices, preview.triangles);
@@ -101,7 +122,13 @@ export function surfaceParts(preview, uniforms, { smooth, interior }) {
   // two sides of a thin wing may coincide in a reduced preview.
   const backs = { side: THREE.BackSide, polygonOffset: true, polygonOffsetFactor: 2, polygonOffsetUnits: 8 };
   const sides = interior ? [{}] : [{}, backs];
-  return sides.map((side) => new THREE.Mesh(geometry, material(uniforms, true, side)));
+  return d3.cross(imagesOf(mirrors, preview.header.centre), sides, ({ matrix, parity }, side) =>
+    Object.assign(new THREE.Mesh(geometry, material({ ...uniforms, parity: { value: parity } }, true, side)), {
+      matrix,
+      matrixAutoUpdate: false,
+      matrixWorldNeedsUpdate: true,
+    }),
+  );
 }
 
 /** The corners of the cells in a flat grid, or in a solid one's three middle slices. @param {number[]} counts */
@@ -117,17 +144,18 @@ function* gridCells(counts) {
   }
 }
 
-/** @param {Preview} preview @param {Json} uniforms @returns {THREE.Object3D[]} */
-export function fieldParts({ header, field_points, field_pressure }, uniforms) {
+/** @param {Preview} preview @param {Json} uniforms @param {Style} style @returns {THREE.Object3D[]} */
+export function fieldParts({ header, field_points, field_pressure }, uniforms, { interior }) {
   const values = withAmplitudes(field_pressure);
   /** @param {number} point */
   const inFluid = (point) => Number.isFinite(values[3 * point + 2]);
   const places = [];
   const sources = [];
   // A corner inside the body borrows a neighbour's value, so that the slice meets the body without a ragged gap.
+  // Around a room nothing hides such a cell, so there it is left out.
   for (const cell of gridCells(header.field_counts ?? [1, 1, 1])) {
     const lender = cell.find(inFluid);
-    if (lender === undefined) continue;
+    if (lender === undefined || (interior && !cell.every(inFluid))) continue;
     for (const corner of [0, 1, 2, 0, 2, 3]) {
       places.push(cell[corner]);
       sources.push(inFluid(cell[corner]) ? cell[corner] : lender);

@@ -99,10 +99,10 @@ export class Viewer {
     const up = back.clone().cross(right);
     const slope = Math.tan((this.camera.fov * Math.PI) / 360);
     let distance = 0;
-    for (const { geometry } of /** @type {THREE.Mesh[]} */ (this.model.children)) {
+    for (const { geometry, matrix } of /** @type {THREE.Mesh[]} */ (this.model.children)) {
       const positions = /** @type {THREE.BufferGeometry} */ (geometry).getAttribute("position").array;
       for (let i = 0, point = new THREE.Vector3(); i < positions.length; i += 3) {
-        point.fromArray(positions, i).sub(centre);
+        point.fromArray(positions, i).applyMatrix4(matrix).sub(centre);
         const reach = Math.max(Math.abs(point.dot(right)) / this.camera.aspect, Math.abs(point.dot(up)));
         distance = Math.max(distance, point.dot(back) + (1.1 * reach) / slope);
       }

@@ -18,6 +18,8 @@ export function casePicture(request, signal) {
     h("input", { type: "radio", name: "quantity", value, checked: value === "spl", change: recolour }),
   );
   const showField = checkbox("Field", { checked: true, change: () => rebuild(true) });
+  const planes = request.symmetry ?? [];
+  const mirror = checkbox("Mirror", { checked: true, change: () => rebuild(true) });
   const smooth = checkbox("Smooth", { checked: true, change: () => rebuild(false) });
   const animate = checkbox("Animate", { change: startAnimation });
   const reduction = h("small", { class: "centred" });
@@ -38,9 +40,10 @@ export function casePicture(request, signal) {
   /** @param {boolean} fit */
   function rebuild(fit) {
     if (!preview) return;
-    const field = showField.input.checked ? fieldParts(preview, palette.uniforms) : [];
+    const mirrors = mirror.input.checked ? planes : [];
+    const style = { smooth: smooth.input.checked, interior: request.domain === "interior", mirrors };
+    const field = showField.input.checked ? fieldParts(preview, palette.uniforms, style) : [];
     range = amplitudeRange(field.length ? [preview.pressure, preview.field_pressure] : [preview.pressure]);
-    const style = { smooth: smooth.input.checked, interior: request.domain === "interior" };
     viewer.show([...surfaceParts(preview, palette.uniforms, style), ...field], fit);
     recolour();
   }
@@ -83,7 +86,14 @@ export function casePicture(request, signal) {
       "div",
       { class: "toolbar spread" },
       h("div", { class: "segments", role: "radiogroup", "aria-label": "Colour by" }, choices),
-      h("div", { class: "toolbar" }, showField.element, smooth.element, animate.element),
+      h(
+        "div",
+        { class: "toolbar" },
+        showField.element,
+        planes.length > 0 && mirror.element,
+        smooth.element,
+        animate.element,
+      ),
     ),
     viewer.element,
     key.element,

@@ -46,6 +46,13 @@ export function modelSection(mesh) {
   units.value = likelyUnits(mesh);
 
   const bounds = () => mesh.bounds.map((corner) => corner.map((x) => x * METRES[units.value]));
+  const mirroredBounds = () => {
+    const [low, high] = bounds();
+    const reach = (/** @type {number} */ axis) => Math.max(-low[axis], high[axis]);
+    return [low, high].map((corner, side) =>
+      corner.map((x, axis) => (mirrors[axis].input.checked ? (2 * side - 1) * reach(axis) : x)),
+    );
+  };
   const highest = () => MEDIA[medium.value].sound_speed / (6 * mesh.mean_edge * METRES[units.value]);
   const adapt = () => {
     const [low, high] = bounds();
@@ -75,7 +82,7 @@ export function modelSection(mesh) {
     ),
     !mesh.closed && fillHoles.element,
   );
-  return { element, read, adapt, bounds, highest, isInterior: () => domain.value === "interior" };
+  return { element, read, adapt, bounds, mirroredBounds, highest, isInterior: () => domain.value === "interior" };
 }
 
 /** @typedef {ReturnType<typeof modelSection>} Model */
@@ -211,7 +218,7 @@ export function sourceSection(model, boundary) {
 
 /** A square grid through the model's middle, with room around a body. @param {Model} model @param {string} plane */
 function slice(model, plane) {
-  const [low, high] = model.bounds();
+  const [low, high] = model.mirroredBounds();
   const spanned = [...plane].map((axis) => "xyz".indexOf(axis));
   const margin = model.isInterior() ? 0 : 0.6 * Math.max(...spanned.map((axis) => high[axis] - low[axis]));
   /** @param {number} x */

@@ -1,6 +1,6 @@
 // A job's state in words, and what may be done to it. The overview and the job's own view share these.
 import { post, request, session } from "../api.js";
-import { attempt, dialog, h } from "../dom.js";
+import { attempt, dialog, h, notice } from "../dom.js";
 import { count, duration, sentence } from "../format.js";
 
 /** @type {Record<string, string>} */
@@ -27,6 +27,9 @@ export const titleOf = (job) => job.name || `Job ${job.id.slice(0, 8)}`;
 
 /** @param {Job} job */
 export const badge = (job) => h("span", { class: `badge ${job.status}` }, sentence(job.status));
+
+/** @param {Note} warning */
+export const warningNotice = ({ code, detail }) => notice("warning", `${sentence(code)}.`, detail);
 
 /** @param {Job} job */
 export function phaseOf({ progress }) {

@@ -5,7 +5,7 @@ import { card, fill, h, notice, update } from "../dom.js";
 import { duration, hertz, moment, plural, sentence } from "../format.js";
 import { convergenceChart } from "./case-figures.js";
 import { curlCard, settingsCard } from "./job-settings.js";
-import { actionButton, badge, isActive, phaseOf, progressBar, timeLeft, titleOf } from "./job-state.js";
+import { actionButton, badge, isActive, phaseOf, progressBar, timeLeft, titleOf, warningNotice } from "./job-state.js";
 import { resultsView } from "./results.js";
 
 const WARNINGS_IN_VIEW = 3;
@@ -13,7 +13,7 @@ const WARNINGS_IN_VIEW = 3;
 /** @param {Job} job */
 function notices({ error, status, progress, warnings }) {
   const distinct = warnings.filter(({ detail }) => detail.slice(0, 80) !== error?.detail.slice(0, 80));
-  const notes = distinct.map(({ code, detail }) => notice("warning", `${sentence(code)}.`, detail));
+  const notes = distinct.map(warningNotice);
   const more = notes.slice(WARNINGS_IN_VIEW);
   const kept = progress.cases_done
     ? `${plural(progress.cases_done, "case")} had finished, and can be used.`

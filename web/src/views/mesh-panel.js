@@ -1,10 +1,11 @@
 // Takes a mesh file by drop or by dialog, sends it, and shows what the server made of it.
 import { request } from "../api.js";
 import { button, card, fill, h, messageOf, notice } from "../dom.js";
-import { bytes, plural, sentence } from "../format.js";
+import { bytes, plural } from "../format.js";
 import { meshParts } from "../scene/mesh-parts.js";
 import { loadPreview } from "../scene/preview.js";
 import { Viewer } from "../scene/viewer.js";
+import { warningNotice } from "./job-state.js";
 
 /** @param {Mesh} mesh */
 function findings(mesh) {
@@ -15,8 +16,8 @@ function findings(mesh) {
   const cure = "They are marked in red. Mend them, fill the holes, or name the mirror planes on which they lie.";
   const others = mesh.warnings.filter(({ code }) => mesh.closed || !/open|manifold/.test(code));
   return [
-    !mesh.closed && notice("error", `The surface is not closed: ${bad.filter(Boolean).join(" and ")}.`, cure),
-    others.map(({ code, detail }) => notice("warning", `${sentence(code)}.`, detail)),
+    !mesh.closed && notice("warning", `The surface is not closed: ${bad.filter(Boolean).join(" and ")}.`, cure),
+    others.map(warningNotice),
     mesh.repairs.map(({ detail }) => notice("info", "Repaired.", detail)),
   ];
 }

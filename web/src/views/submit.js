@@ -2,15 +2,16 @@
 import { oneAtATime, post } from "../api.js";
 import { card, field, fill, h, messageOf, notice } from "../dom.js";
 import { exampleButtons, runJob } from "../examples.js";
-import { bytes, duration, plural, sentence } from "../format.js";
+import { bytes, duration, plural } from "../format.js";
 import * as sections from "./form-sections.js";
 import { FieldError, textInput } from "./form-values.js";
+import { warningNotice } from "./job-state.js";
 import { meshPanel } from "./mesh-panel.js";
 
 const PAUSE_MILLISECONDS = 300;
 
 /** @param {Json} estimate */
-const estimateInWords = ({ seconds, peak_memory_bytes, triangles, cases, warnings }) => [
+const estimateInWords = ({ seconds, peak_memory_bytes, triangles, cases, warnings }) =>
   h(
     "p",
     {},
@@ -20,9 +21,12 @@ const estimateInWords = ({ seconds, peak_memory_bytes, triangles, cases, warning
       `${seconds < 1 ? "Under a second" : `About ${duration(seconds)}`}, and ${bytes(peak_memory_bytes)} of memory`,
     ),
     h("small", {}, `${plural(cases, "case")} on ${plural(triangles, "triangle")}`),
-  ),
-  warnings.map((/** @type {Note} */ { code, detail }) => notice("warning", `${sentence(code)}.`, detail)),
-];
+    h(
+      "small",
+      { class: "caution" },
+      warnings.map((/** @type {Note} */ { code }) => `Warning: ${code.replaceAll("_", " ")}. `),
+    ),
+  );
 
 /** @param {Mesh} mesh @param {string} fileName @param {AbortSignal} signal */
 function jobForm(mesh, fileName, signal) {
@@ -39,6 +43,7 @@ function jobForm(mesh, fileName, signal) {
     accuracy,
   ];
   const verdict = h("div", { class: "stack", role: "status", "aria-label": "Estimate" });
+  const cautions = h("div", { class: "stack" });
   const run = h("button", { class: "primary" }, "Run");
   let [timer, edits] = [0, 0];
 
@@ -52,6 +57,7 @@ function jobForm(mesh, fileName, signal) {
   /** @param {unknown} error */
   function showRefusal(error) {
     if (error instanceof FieldError) error.input.ariaInvalid = "true";
+    fill(cautions);
     fill(verdict, notice("error", "This cannot run yet.", messageOf(error)));
   }
 
@@ -62,7 +68,9 @@ function jobForm(mesh, fileName, signal) {
       if (!mesh.closed && !job.mesh.fill_holes && !job.symmetry.length)
         throw new Error("The surface is open. Choose “Fill small holes” or a mirror plane, or mend the mesh.");
       const reply = await post("estimates", job, signal);
-      if (asked === edits) fill(verdict, estimateInWords(reply));
+      if (asked !== edits) return;
+      fill(verdict, estimateInWords(reply));
+      fill(cautions, reply.warnings.map(warningNotice));
     } catch (error) {
       if (asked === edits) showRefusal(error);
     }
@@ -98,6 +106,7 @@ function jobForm(mesh, fileName, signal) {
     { class: "stack", input: edited, submit },
     field("Name", name),
     parts.map((part) => part.element),
+    cautions,
     h("div", { class: "launch" }, verdict, run),
   );
   fill(verdict, "Estimating…");
