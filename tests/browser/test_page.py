@@ -250,7 +250,8 @@ def test_a_large_result_opens_with_under_10_megabytes(page, daemon):
     """Any surface past the preview's size sends as much. FDBEM_PAGE_LEVEL=9 tries 2 million triangles."""
     level = int(os.environ.get("FDBEM_PAGE_LEVEL", 8))
     grid = {"origin": [-2, -2, 0], "axes": [[4, 0, 0], [0, 4, 0]], "counts": [300, 300]}
-    job = daemon.submit(sphere_job(level, wavenumber=20, field={"grid": grid}, solver={"tolerance": 0.1}))
+    solver = {"tolerance": 0.1, "preconditioner": "none"}
+    job = daemon.submit(sphere_job(level, wavenumber=20, field={"grid": grid}, solver=solver))
     wait_until(lambda: daemon.job(job)["status"] == "succeeded", 900, 0.2)
     open_job(page, daemon, job)
     page.see(f"of the {8 * 4**level:,} triangles")
