@@ -52,7 +52,7 @@ def test_owners_take_turns(lab):
     ann.cancel(sweeps[0])
     assert ann.wait(later)["status"] == "succeeded"
     wavenumbers = [case["wavenumber"] for case in ann.result(sweeps[0])["cases"]]
-    assert wavenumbers == pytest.approx([0.5 + i / 8999 for i in range(len(wavenumbers))])
+    assert wavenumbers == pytest.approx([0.5 + i / 89999 for i in range(len(wavenumbers))])
 
 
 @pytest.mark.threads

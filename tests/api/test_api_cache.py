@@ -8,8 +8,8 @@ import pytest
 from support.samples import fast_job, field_values
 
 
-def run(daemon, tolerance=1e-2):
-    result = daemon.result(daemon.solve(fast_job(solver={"method": "directional", "tolerance": tolerance})))
+def run(daemon, tolerance=3e-2):
+    result = daemon.result(daemon.solve(fast_job(tolerance=tolerance)))
     return result["cases"][0]["cache"], field_values(result)
 
 
@@ -64,14 +64,14 @@ def test_the_least_recently_used_entries_go_first(daemon):
     def use(tolerance):
         return run(daemon, tolerance)[0]["misses"]
 
-    for tolerance in [1e-2, 2e-2, 1e-2]:
+    for tolerance in [3e-2, 5e-2, 3e-2]:
         use(tolerance)
     cache = daemon.json("/v1/cache")
     daemon.stop()
     daemon.command += ["--cache-size", str(cache["bytes"] - 1)]
     daemon.start()
     assert daemon.json("/v1/cache")["entries"] == cache["entries"][:-1]
-    assert use(1e-2) == 0 and use(2e-2) > 0
+    assert use(3e-2) == 0 and use(5e-2) > 0
     assert 0 < daemon.json("/v1/cache")["bytes"] < cache["bytes"]
 
 

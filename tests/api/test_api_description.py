@@ -60,7 +60,7 @@ def test_every_operation_replies_as_described(daemon):
     speaker = {"mesh": {"id": mesh["id"]}, "frequency": 100, "field": {"grid": grid}, "far_field": {"polar": {}}}
     speaker["boundary"] = [{"impedance": [400, 20]}, {"triangles": [0, 1], "velocity": {"re": [1, 2], "im": [0, 1]}}]
     sonar = {"mesh": {"shape": "sphere", "level": 2}, "wavenumber": 4, "monostatic": {"directions": [[1, 0, 0]]}}
-    unconverged = fast_job(3, solver={"method": "directional", "max_iterations": 1})
+    unconverged = fast_job(3, max_iterations=1)
     for body in [sonar, unconverged, sphere_job(far_field={"spherical": {}}), speaker]:
         call("POST", "/v1/estimates", json=body)
         job = call("POST", "/v1/jobs", json=body, params={"wait": 60})

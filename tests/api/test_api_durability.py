@@ -1,6 +1,7 @@
 """Nothing is lost: kills, full disks, damage, and files from other releases."""
 
 import contextlib
+import hashlib
 import json
 import random
 import resource
@@ -8,6 +9,7 @@ import sqlite3
 import subprocess
 import tarfile
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -20,18 +22,21 @@ def test_fifty_kills_lose_and_double_nothing(daemon):
     chance = random.Random(6)
     body = sweep_job(12, mesh={})
     parts = {"job": json.dumps(body), "mesh": ball_stl(2)}
+    start = time.monotonic()
+    daemon.upload(ball_stl(4))
     expected = field_values(daemon.result(daemon.json("/v1/jobs?wait=60", "POST", 201, files=parts)))
+    span = min(time.monotonic() - start, 0.5)  # the kills fall within a round of work, however fast this machine is
     jobs, meshes = [], []
     for _ in range(50):
         # A job that is killed five times without finishing a case is rightly given up, so let one finish.
         for job in daemon.json("/v1/jobs?status=queued,running")["jobs"][-1:]:
             daemon.wait_for_cases(job, min(job["progress"]["cases_done"] + 1, 12))
-        killer = threading.Timer(chance.uniform(0, 0.06), daemon.process.kill)
+        killer = threading.Timer(chance.uniform(0, span), daemon.process.kill)
         killer.start()
         with contextlib.suppress(requests.RequestException):
-            for _ in range(2):
-                jobs.append(daemon.json("/v1/jobs", "POST", 201, files=parts))
-                meshes.append(daemon.upload(ball_stl(4, chance.uniform(1, 2))))
+            jobs.append(daemon.json("/v1/jobs", "POST", 201, files=parts))
+            while True:
+                meshes.append(daemon.upload(ball_stl(4, 1.001 + len(meshes))))
         killer.join()
         daemon.kill()
         daemon.start()
@@ -40,7 +45,8 @@ def test_fifty_kills_lose_and_double_nothing(daemon):
         assert daemon.wait(job)["status"] == "succeeded"
         assert field_values(daemon.result(job)) == pytest.approx(expected, rel=1e-5)
     for mesh in meshes:
-        assert daemon.post("/v1/estimates", json=sphere_job(mesh={"id": mesh["id"]})).ok
+        assert daemon.json(f"/v1/meshes/{mesh['id']}") == mesh
+        assert hashlib.sha256((daemon.data / "meshes" / mesh["id"]).read_bytes()).hexdigest() == mesh["id"]
     assert len(list(daemon.data.glob("jobs/*"))) == daemon.json("/v1/jobs")["total"]
     assert len(list(daemon.data.glob("meshes/*"))) == daemon.json("/v1/meshes")["total"]
     assert not list(daemon.data.glob("tmp/*"))
@@ -60,7 +66,7 @@ def test_a_sweep_resumes_at_its_first_unfinished_case(daemon, stop):
 
 
 def test_a_job_that_keeps_killing_the_process_is_given_up(daemon):
-    fatal, next_one = daemon.submit(fast_job(7, wavenumber=50)), daemon.submit(sphere_job())
+    fatal, next_one = daemon.submit(fast_job(6, 25, tolerance=1e-5)), daemon.submit(sphere_job())
     for end in 2 * [Daemon.kill] + [Daemon.stop] + 5 * [Daemon.kill]:
         wait_until(lambda: daemon.job(fatal)["status"] == "running")
         end(daemon)

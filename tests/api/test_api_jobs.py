@@ -105,7 +105,7 @@ def test_delete_stops_a_job_and_removes_its_files(daemon):
 
 
 def test_progress_shows_the_residuals_so_far(daemon):
-    job = daemon.submit(fast_job(5, wavenumber={"from": 12, "to": 13, "count": 200}))
+    job = daemon.submit(fast_job(4, {"from": 6, "to": 7, "count": 2000}, preconditioner="none"))
 
     def iterating():
         progress = daemon.json(job["links"]["self"] + "?request=false")["progress"]
@@ -118,7 +118,7 @@ def test_progress_shows_the_residuals_so_far(daemon):
 
 def test_a_case_that_does_not_converge_fails_the_job_and_is_kept(daemon):
     job = daemon.wait(
-        daemon.submit(fast_job(3, wavenumber=[3, 4], solver={"method": "directional", "max_iterations": 1}))
+        daemon.submit(fast_job(3, wavenumber=[3, 4], max_iterations=1))
     )
     assert (job["status"], job["progress"]["cases_failed"]) == ("failed", 2)
     assert "converge" in job["error"]["detail"]

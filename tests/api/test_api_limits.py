@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from support.daemon import SANITIZER, wait_until
-from support.samples import ANN, BOB, ball_stl, connect, endless_job, fast_job, metric, problem, sphere_job, sweep_job
+from support.samples import ANN, BOB, ball_stl, connect, endless_job, metric, problem, sphere_job, sweep_job
 
 measures_memory = pytest.mark.skipif(bool(SANITIZER), reason="a sanitizer has its own allocator")
 
@@ -74,7 +74,7 @@ def test_going_over_the_budget_fails_that_job_alone(daemon):
 @measures_memory
 def test_the_estimate_is_near_the_peak_and_memory_goes_back(daemon):
     before = daemon.memory()
-    job = daemon.solve(fast_job(6, wavenumber=25))
+    job = daemon.solve(sphere_job(6, wavenumber=25))
     peak = daemon.result(job)["cases"][0]["peak_memory_bytes"]
     assert 0.9 * peak <= job["estimate"]["peak_memory_bytes"] <= 1.25 * peak
     wait_until(lambda: daemon.memory() < before + (peak - before) / 4, 20)

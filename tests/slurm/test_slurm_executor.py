@@ -21,11 +21,16 @@ def cluster():
 
 @pytest.fixture
 def start_on_slurm(cluster, start_daemon, tmp_path):
+    started = []
+
     def start(*flags, **environment):
         own = ["--executor", "slurm", "--slurm-poll-seconds", 0.1, "--slurm-cache-dir", tmp_path]
-        return start_daemon(*own, *flags, environment={**cluster.environment, **environment})
+        started.append(start_daemon(*own, *flags, environment={**cluster.environment, **environment}))
+        return started[-1]
 
     yield start
+    for daemon in started:  # or it would submit the cancelled tasks again
+        daemon.stop()
     cluster.run("scancel", "--me")
     cluster.wait_until_idle()
 
@@ -57,8 +62,7 @@ def task_processes(daemon, job, count):
 
 def test_a_sweep_runs_on_both_nodes_and_equals_the_local_one(start_on_slurm, cluster, daemon, tmp_path):
     excitations = [{"sources": [{"type": "point", "position": [0, y, 0]}]} for y in (2, 3)]
-    body = fast_job(3, name=f"$(touch {tmp_path}/x)", wavenumber=[3 + i / 8 for i in range(9)], excitations=excitations)
-    body["solver"]["tolerance"] = 1e-2
+    body = fast_job(3, [3 + i / 8 for i in range(9)]) | {"name": f"$(touch {tmp_path}/x)", "excitations": excitations}
     body.pop("sources")
     remote = start_on_slurm("--slurm-task-seconds", 0, "--slurm-options", "--comment=lab  --mail-type=NONE")
     job = remote.solve(body)

@@ -1,5 +1,6 @@
 """A real Slurm with one-core nodes on loopback, run from a temporary folder, without accounting."""
 
+import contextlib
 import getpass
 import os
 import shutil
@@ -80,6 +81,10 @@ class Cluster:
         return self
 
     def __exit__(self, *_: object) -> None:
+        with contextlib.suppress(subprocess.SubprocessError, AssertionError):  # a task would outlive its node
+            if "n2" in self.processes and self.tasks():
+                self.run("scancel", "--me")
+                self.wait_until_idle()
         for name in reversed(list(self.processes)):
             self.stop(name)
         shutil.rmtree(self.folder)

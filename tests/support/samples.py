@@ -31,12 +31,12 @@ def sweep_job(count: int, level: int = 2, **changes: Any) -> Json:
 
 def endless_job(**changes: Any) -> Json:
     """Return a sweep of quick cases that outlasts any test."""
-    return sweep_job(9000, 3, **changes)
+    return sweep_job(90000, **changes)
 
 
-def fast_job(level: int = 4, **changes: Any) -> Json:
-    """Return a job for the directional method, which uses the matrix cache."""
-    return sphere_job(level, **{"wavenumber": 4, "solver": {"method": "directional"}, **changes})
+def fast_job(level: int = 3, wavenumber: object = 4, **solver: Any) -> Json:
+    """Return a job for the directional method, which uses the matrix cache. Its loose tolerance keeps it quick."""
+    return sphere_job(level, wavenumber=wavenumber, solver={"method": "directional", "tolerance": 3e-2, **solver})
 
 
 def ball_stl(level: int = 1, radius: float = 1, drop: int = 0) -> bytes:
