@@ -51,7 +51,8 @@ def hidden_source_error(folder, surface, wavenumber, source):
     job = {
         "mesh": {"vertices": surface["points"].tolist(), "triangles": surface["faces"].tolist()},
         "wavenumber": wavenumber,
-        "solver": {"tolerance": 1e-4},
+        # The finest meshes have errors under 1e-3, which a looser solve would hide.
+        "solver": {"tolerance": 1e-4 if len(areas) > 50000 else 5e-4},
         "boundary": [{"normal_derivative": {"re": slope.real.tolist(), "im": slope.imag.tolist()}}],
     }
     difference = solve(folder, None, job)["pressure"] - exact
@@ -64,13 +65,12 @@ def test_a_hidden_source_is_reproduced_and_better_after_refining(tmp_path, name)
     document = describe(tmp_path, content)
     wavenumber = 0.5 / np.sqrt(document["area"])
     errors, source = [], None
-    for edge in [None, min(document["mean_edge"], np.sqrt(document["area"] / 500))]:
+    for edge in [None, min(document["mean_edge"], np.sqrt(document["area"] / 200))]:
         mesh = {"refine": {"elements_per_wavelength": 2 * np.pi / wavenumber / edge}} if edge else {}
         job = {"mesh": mesh, "wavenumber": wavenumber, "solver": {"tolerance": 0.1}, **PLANE_WAVE}
         surface = solve(tmp_path, content, job)
         source = deep_point(surface) if source is None else source
         errors.append(hidden_source_error(tmp_path, surface, wavenumber, source))
-    print(name, errors, len(surface["faces"]))
     assert errors[1] < min(errors[0], 0.05)
 
 
