@@ -7,6 +7,8 @@
 
 /* Measured resident bytes of an idle process, and of each thread's stack and BLAS buffer. */
 static const double PROCESS_BYTES = 11e6, THREAD_BYTES = 5e5;
+/* What making and caching translation matrices leaves resident in BLAS, SQLite and the heap. */
+static const double MATRIX_WORK_BYTES = 6e6;
 /* Measured costs on one core, in seconds. */
 static const double STORE_SECONDS = 3e-3, STORE_SECONDS_PER_BYTE = 3e-9;
 static const double PAIR_SECONDS = 5e-9, FAST_SECONDS_PER_POINT = 8e-6;
@@ -99,7 +101,8 @@ static bool estimate_frequency(const job_model *model, fdbem_context *context, s
     size_t fields = field_bytes(model), larger = fields > solve.peak_memory_bytes ? fields : solve.peak_memory_bytes;
     /* The solver is gone before the fields of its last block are evaluated. */
     raise_memory(estimate, block < job->excitation_count ? solve.peak_memory_bytes + fields : larger,
-                 own_bytes(model, &arrays, block, threads));
+                 own_bytes(model, &arrays, block, threads) +
+                     (solve.method == FDBEM_METHOD_DENSE ? 0 : MATRIX_WORK_BYTES));
     double each = solve.excitation_seconds + output_seconds(model, threads);
     *sample = (time_sample){solver.wavenumber, solve.setup_seconds + (double)job->excitation_count * each};
   }

@@ -8,7 +8,7 @@ import signal
 import subprocess
 
 import pytest
-from support.cli_runs import FDBEM, PLANE_WAVE, Results, Runs, estimate, fdbem, sphere, to_json
+from support.cli_runs import FDBEM, PLANE_WAVE, SHARED_DATA, Results, Runs, estimate, fdbem, sphere, to_json
 
 JOB = {"mesh": sphere(2), "frequency": [40, 50], "sources": PLANE_WAVE}
 TETRAHEDRON = b"v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n"
@@ -115,14 +115,23 @@ def test_the_cache_serves_the_next_run(tmp_path):
     assert first["misses"] > 0 and second["misses"] == 0 and second["hits"] > 0
 
 
-def estimated_over_measured(folder, job):
-    measured = Runs(folder).solve(job, formats="none").cases[0]["peak_memory_bytes"]
-    return estimate(job)["peak_memory_bytes"] / measured
+def estimated_over_measured(folder, job, mesh=None):
+    measured = Runs(folder).solve(job, mesh, formats="none").cases[0]["peak_memory_bytes"]
+    return estimate(job, *(["--mesh", mesh] if mesh else []))["peak_memory_bytes"] / measured
 
 
 @pytest.mark.parametrize("level", [3, 6])
 def test_the_estimate_is_near_the_measured_memory(tmp_path, level):
     assert 0.9 < estimated_over_measured(tmp_path, JOB | {"mesh": sphere(level), "frequency": 20 * 2**level}) < 1.25
+
+
+@pytest.mark.skipif(not SHARED_DATA.is_dir(), reason="../shared/data is absent")
+@pytest.mark.parametrize(
+    "name, units, frequency", [("head_mesh2hrtf_16kHz.ply", "mm", 8000), ("aircraft_prime_AA.obj", "m", 191)]
+)
+def test_the_estimate_holds_on_graded_meshes(tmp_path, name, units, frequency):
+    job = JOB | {"mesh": {"units": units}, "frequency": frequency}
+    assert 0.9 < estimated_over_measured(tmp_path, job, SHARED_DATA / "meshes" / name) < 1.25
 
 
 def test_the_estimate_leaves_room_for_a_large_field(tmp_path):
