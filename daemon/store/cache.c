@@ -263,6 +263,7 @@ static json_t *describe_entry(sqlite3_stmt *row) {
 json_t *cache_list(matrix_cache *cache) {
   json_t *entries = json_array();
   pthread_mutex_lock(&cache->mutex);
+  if (!cache->database && !cache->resting) connect_file(cache, NULL);
   sqlite3_stmt *rows = NULL;
   if (cache->database)
     rows = database_query(cache->database,
