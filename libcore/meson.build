@@ -15,9 +15,6 @@ openblas_rpath = openblas.get_variable(pkgconfig: 'libdir')
 subdir('mesh')
 core_libraries += mesh_libraries
 
-# No value here is meant to be infinite, so complex products need not handle that in a library call.
-core_arguments = cc.get_supported_arguments('-fcx-fortran-rules')
-
 # Sets kernel_objects.
 subdir('kernels')
 
@@ -69,7 +66,6 @@ core_archive = static_library(
   'fdbem-core',
   core_sources + mesh_sources,
   objects: kernel_objects,
-  c_args: core_arguments,
   include_directories: core_includes,
   dependencies: core_libraries,
   gnu_symbol_visibility: 'hidden',

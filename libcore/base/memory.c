@@ -43,10 +43,7 @@ static bool reserve(memory_pool *pool, size_t bytes) {
     pool->used += bytes;
     /* Spare blocks never raise the process above the peak of what was in use. */
     pool->peak = max_size(pool->peak, pool->used);
-    if (bytes >= LARGE_BLOCK)
-      release_locked(pool, bytes);
-    else if (pool->used + pool->spare_bytes > pool->peak)
-      release_locked(pool, bytes);
+    if (bytes >= LARGE_BLOCK || pool->used + pool->spare_bytes > pool->peak) release_locked(pool, bytes);
   }
   pthread_mutex_unlock(&pool->lock);
   return fits;

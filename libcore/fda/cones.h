@@ -12,9 +12,12 @@
 enum { ROTATIONS = 24, TOP_SCALE = 5 /* wider cubes are always split, which bounds the number of cones */ };
 
 static inline bool is_directional(int scale) { return scale >= 0; }
+static inline int orbits_per_edge(int scale) {
+  return scale <= 1 ? 1 : 1 << ((scale < TOP_SCALE ? scale : TOP_SCALE) - 1);
+}
 /* Cubes interact when their centres are at least this many widths apart. */
-static inline int separation_at(int scale) { return scale <= 0 ? 2 : scale == 1 ? 3 : 1 << scale; }
-static inline int orbits_per_edge(int scale) { return scale <= 1 ? 1 : 1 << (scale - 1); }
+static inline int separation_at(int scale) { return scale <= 0 ? 2 : scale == 1 ? 3 : 2 * orbits_per_edge(scale); }
+
 static inline int orbit_count(int scale) { return orbits_per_edge(scale) * orbits_per_edge(scale); }
 static inline int cone_count(int scale) { return is_directional(scale) ? ROTATIONS * orbit_count(scale) : 1; }
 

@@ -16,7 +16,7 @@ foreach name, flags : instruction_sets
     variant = static_library(
       'kernels-@0@-@1@'.format(name, precision),
       sources,
-      c_args: core_arguments + flags + [
+      c_args: flags + [
         '-ffp-contract=fast',
         '-DKERNEL_SUFFIX=@0@_@1@'.format(name, precision),
         '-DKERNEL_DOUBLE=@0@'.format((precision == 'double').to_int()),

@@ -13,15 +13,16 @@ typedef struct {
 static double squared(double complex value) { return creal(value) * creal(value) + cimag(value) * cimag(value); }
 
 /* The square of the size of the terms that make up a row. */
-static double risk(const audit *subject, const fdbem_solution *solution, size_t leaf, size_t triangle) {
-  double stiffness = subject->op ? subject->op->rows->leaf_stiffness[leaf] : 1, coupling = subject->model->coupling;
+static double risk(const audit *subject, const fdbem_solution *solution, double stiffness, size_t triangle) {
+  double coupling = subject->model->coupling;
   return stiffness * stiffness * squared(solution->pressure[triangle]) +
          coupling * coupling * squared(solution->normal_derivative[triangle]);
 }
 
 /* Walks the rows in order and draws one from each equal share of the chances. Returns the total risk. */
 static double draw(const audit *subject, const fdbem_solution *solution, double total_risk, sample *drawn) {
-  const fda_tree *tree = subject->op ? &subject->op->rows->layout.tree : NULL;
+  const operator_layout *layout = subject->op ? subject->op->rows : NULL;
+  const fda_tree *tree = layout ? &layout->layout.tree : NULL;
   size_t count = subject->model->triangles;
   double sum = 0, covered = 0, place = 0.5;
   drawn->count = 0;
@@ -29,7 +30,7 @@ static double draw(const audit *subject, const fdbem_solution *solution, double 
     fda_range rows = tree ? tree->target_leaves[leaf].points : (fda_range){0, (uint32_t)count};
     for (uint32_t row = rows.first; row < rows.first + rows.count; row++) {
       uint32_t triangle = tree ? tree->target_order[row] : row;
-      double own = risk(subject, solution, leaf, triangle);
+      double own = risk(subject, solution, layout ? layout->leaf_stiffness[leaf] : 1, triangle);
       double chance = ROWS * (total_risk > 0 ? (1 / (double)count + own / total_risk) / 2 : 1 / (double)count);
       sum += own;
       for (covered += chance; drawn->count < ROWS && (double)drawn->count + place < covered; drawn->count++) {
