@@ -117,9 +117,7 @@ def test_progress_shows_the_residuals_so_far(daemon):
 
 
 def test_a_case_that_does_not_converge_fails_the_job_and_is_kept(daemon):
-    job = daemon.wait(
-        daemon.submit(fast_job(3, wavenumber=[3, 4], max_iterations=1))
-    )
+    job = daemon.wait(daemon.submit(fast_job(3, wavenumber=[3, 4], max_iterations=1)))
     assert (job["status"], job["progress"]["cases_failed"]) == ("failed", 2)
     assert "converge" in job["error"]["detail"]
     assert [case["converged"] for case in daemon.result(job)["cases"]] == [False, False]

@@ -7,7 +7,7 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from support.daemon import SANITIZER, wait_until
+from support.daemon import ROOT, SANITIZER, wait_until
 from support.samples import ANN, BOB, ball_stl, connect, endless_job, metric, problem, sphere_job, sweep_job
 
 measures_memory = pytest.mark.skipif(bool(SANITIZER), reason="a sanitizer has its own allocator")
@@ -72,12 +72,23 @@ def test_going_over_the_budget_fails_that_job_alone(daemon):
 
 
 @measures_memory
-def test_the_estimate_is_near_the_peak_and_memory_goes_back(daemon):
-    before = daemon.memory()
-    job = daemon.solve(sphere_job(6, wavenumber=25))
-    peak = daemon.result(job)["cases"][0]["peak_memory_bytes"]
-    assert 0.9 * peak <= job["estimate"]["peak_memory_bytes"] <= 1.25 * peak
-    wait_until(lambda: daemon.memory() < before + (peak - before) / 4, 20)
+@pytest.mark.parametrize(
+    "name, units, wavenumber",
+    [(None, "m", 25), ("head_mesh2hrtf_16kHz.ply", "mm", 146.5), ("aircraft_prime_AA.obj", "m", 3.5)],
+)
+def test_the_estimate_is_near_the_peak_and_memory_goes_back(daemon, name, units, wavenumber):
+    before = daemon.memory("RssAnon")
+    body = sphere_job(6, wavenumber=wavenumber, field={"points": [[0, 0, 30]]})
+    if name:
+        path = ROOT.parent / "shared/data/meshes" / name
+        if not path.exists():
+            pytest.skip("needs ../shared/data")
+        body["mesh"] = {"id": daemon.upload(path.read_bytes())["id"], "units": units}
+    estimate = daemon.json("/v1/estimates", "POST", json=body)["peak_memory_bytes"]
+    daemon.solve(body)
+    peak = daemon.memory("VmHWM")
+    assert 0.9 * peak <= estimate <= 1.25 * peak
+    wait_until(lambda: daemon.memory("RssAnon") < before + (peak - before) / 4, 20)
 
 
 @measures_memory
