@@ -38,6 +38,7 @@ core_sources = files(
   'fda/basis.c',
   'fda/cones.c',
   'fda/dense.c',
+  'fda/leaf_basis.c',
   'fda/leaves.c',
   'fda/lists.c',
   'fda/offsets.c',

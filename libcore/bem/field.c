@@ -193,7 +193,9 @@ size_t fdbem_field_estimate_memory(const fdbem_surface *surface, double toleranc
                    << fdbem_surface_get_options(surface)->plane_count;
   if (count <= DIRECT_POINTS || count * sources <= DIRECT_PAIRS) return 2000000 + 50 * count;
   /* Expansions grow with the square of the digits, matrices with the fourth power, and both double in double precision.
+   * Points need expansions of their own only around a body that is many wavelengths wide, which takes many triangles.
    */
   double growth = pow(log10(tolerance) / 3, 2), precision = tolerance < 3e-5 ? 2 : 1;
-  return (size_t)(precision * growth * (500 * (double)sources + 400 * (double)count + 5e7 * growth));
+  double expansions = 400 * (double)sources + 150 * (double)min_size(count, 20 * sources);
+  return 110 * count + (size_t)(precision * growth * (expansions + growth * fmin(4e7, 1.5e7 + 3e3 * (double)sources)));
 }

@@ -16,7 +16,7 @@ static inline void *leaf_coefficients(const fda_plan *plan, const fda_expansions
   return fda_slot_data(plan, expansions, side, leaf->level, vector, fda_leaf_slots(plan->lists, side, leaf).first);
 }
 
-/* Stores a row of moments for each panel; or, when `rows` holds one row, for all panels together. Rescales the panels.
+/* Stores a row of moments for each panel; or, when `rows` holds one row, for all panels together.
  */
 void leaf_store_moments(const fda_plan *plan, const bem_quadrature *quadrature, const fda_leaf *leaf, panel_list list,
                         const row_block *rows, workspace *work);

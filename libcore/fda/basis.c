@@ -30,7 +30,7 @@ fda_basis fda_basis_of(fda_record *record) {
   dense to_moments = {rank, count, (int)round_up((size_t)rank, CHUNK),
                       (double complex *)(record->data + 6 * (size_t)count)};
   dense to_strengths = {count, rank, (int)round_up((size_t)count, CHUNK), dense_at(to_moments, 0, count + 1)};
-  return (fda_basis){rank, count, record->checksum, points, points + count, to_moments, to_strengths, to_moments.data};
+  return (fda_basis){rank, count, record->checksum, points, points + count, to_moments, to_strengths};
 }
 
 static check_set pick_check_points(workspace *work, int scale, int orbit, const double (*equivalent)[3], int rows,

@@ -15,9 +15,8 @@ typedef struct {
   int rank, count; /* count of check points, and of equivalent points */
   uint32_t fingerprint;
   const double (*check_points)[3], (*equivalent_points)[3];
-  dense to_moments;         /* rank x count */
-  dense to_strengths;       /* count x rank */
-  const void *leaf_moments; /* to_moments in the precision of the level's leaves; the plan sets it */
+  dense to_moments;   /* rank x count */
+  dense to_strengths; /* count x rank */
 } fda_basis;
 
 /* The wavenumber times the cube width. */

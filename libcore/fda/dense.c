@@ -29,29 +29,19 @@ dense dense_product(workspace *work, CBLAS_TRANSPOSE form, dense left, dense rig
   return product;
 }
 
-loaded_panels load_monopoles(workspace *work, const kernel_set *kernels, const double (*points)[3], size_t count,
-                             const double origin[3], double wavenumber) {
-  static const triangle_rule centroid = {.count = 1, .degree = 1, .weights = {1}};
-  loaded_panels loaded = {
-      NULL, count, {origin[0], origin[1], origin[2]}, wavenumber, .rule = &centroid, .far_rule = &centroid};
-  panel *panels = workspace_new(work, panel, count);
-  if (panels) loaded.data = workspace_take(work, round_up(count, CHUNK) * PANEL_REALS, kernels->size / 2);
-  if (!loaded.data) return loaded;
-  for (size_t i = 0; i < count; i++)
-    panels[i] = (panel){.centre = {points[i][0], points[i][1], points[i][2]}, .area = 1, .monopole = 1};
-  kernels->load_panels(&loaded, panels);
-  return loaded;
-}
-
 dense dense_green(workspace *work, const double (*points)[3], int count, const probe *probes, int probe_count,
                   double wavenumber) {
+  static const triangle_rule centroid = {.count = 1, .degree = 1, .weights = {1}};
   const kernel_set *kernels = work->memory.context->instructions->full;
-  loaded_panels loaded = work->failed
-                             ? (loaded_panels){0}
-                             : load_monopoles(work, kernels, points, (size_t)count, (const double[3]){0}, wavenumber);
+  loaded_panels loaded = {.count = (size_t)count, .wavenumber = wavenumber, .rule = &centroid, .far_rule = &centroid};
+  loaded.data = workspace_new(work, double, round_up(loaded.count, CHUNK) * PANEL_REALS);
+  panel *panels = workspace_new(work, panel, loaded.count);
   dense matrix = dense_new(work, count, probe_count);
-  for (int j = 0; matrix.data && j < probe_count; j++)
-    kernels->integrate(&loaded, &probes[j], dense_at(matrix, 0, j), NULL);
+  if (!matrix.data || !panels) return matrix;
+  for (int i = 0; i < count; i++)
+    panels[i] = (panel){.centre = {points[i][0], points[i][1], points[i][2]}, .area = 1, .monopole = 1};
+  kernels->load_panels(&loaded, panels);
+  for (int j = 0; j < probe_count; j++) kernels->integrate(&loaded, &probes[j], dense_at(matrix, 0, j), NULL);
   return matrix;
 }
 

@@ -21,9 +21,6 @@ static inline double complex *dense_at(dense matrix, int row, int column) {
 dense dense_new(workspace *work, int rows, int columns);
 dense dense_product(workspace *work, CBLAS_TRANSPOSE form, dense left, dense right);
 
-/* Point monopoles of strength one, loaded for the kernels. */
-loaded_panels load_monopoles(workspace *work, const kernel_set *kernels, const double (*points)[3], size_t count,
-                             const double origin[3], double wavenumber);
 /* Column j holds what probe j reads of a monopole at each point. */
 dense dense_green(workspace *work, const double (*points)[3], int count, const probe *probes, int probe_count,
                   double wavenumber);

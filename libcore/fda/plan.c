@@ -2,6 +2,7 @@
  * fingerprints of its two bases, because a basis that was made anew need not equal the one it replaces. */
 #include "fda/plan.h"
 
+#include "fda/leaf_basis.h"
 #include "fda/translations.h"
 
 #include <stdio.h>
@@ -93,7 +94,8 @@ static bool order_bases(order *wanted, int depth) {
   size_t orbits = (size_t)orbit_count(scale_of(plan, depth));
   bool *ordered = arena_new(&wanted->memory, bool, orbits);
   plan->levels[depth].bases = arena_new(&plan->memory, fda_basis, orbits);
-  if (!ordered || !plan->levels[depth].bases) return false;
+  plan->levels[depth].leaf_bases = arena_new(&plan->memory, fda_leaf_basis, orbits);
+  if (!ordered || !plan->levels[depth].bases || !plan->levels[depth].leaf_bases) return false;
   for (int side = 0; side < 2; side++) {
     for (size_t slot = 0; slot < slots[side].count; slot++) {
       size_t orbit = slots[side].cones[slot] / ROTATIONS;
@@ -111,12 +113,7 @@ static bool adopt_basis(fda_plan *plan, const subject *what, fda_record *record)
   fda_basis *basis = &level->bases[what->number];
   *basis = fda_basis_of(record);
   level->stride = max_size(level->stride, (size_t)basis->to_moments.stride);
-  if (level->leaf_kernels->size == sizeof(double complex)) return true;
-  size_t count = (size_t)basis->to_moments.stride * (size_t)basis->count;
-  float complex *narrow = arena_new(&plan->memory, float complex, count);
-  for (size_t i = 0; narrow && i < count; i++) narrow[i] = (float complex)basis->to_moments.data[i];
-  basis->leaf_moments = narrow;
-  return narrow;
+  return fda_leaf_basis_make(plan, (size_t)what->depth, what->number);
 }
 
 static bool fetch_bases(fda_plan *plan) {
@@ -265,21 +262,4 @@ size_t fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set
   }
   place_levels(plan);
   return (size_t)entries * kernels->size;
-}
-
-const fda_basis *fda_slot_basis(const fda_plan *plan, fda_side side, size_t level, size_t slot) {
-  return &plan->levels[level].bases[plan->lists->levels[level].slots[side].cones[slot] / ROTATIONS];
-}
-
-void fda_slot_check_points(const fda_plan *plan, fda_side side, const fda_leaf *leaf, size_t slot,
-                           double (*points)[3]) {
-  const fda_level *level = &plan->lists->tree->levels[leaf->level];
-  const fda_basis *basis = fda_slot_basis(plan, side, leaf->level, slot);
-  double centre[3];
-  fda_cube_centre(plan->lists->tree, leaf->level, leaf->cube, centre);
-  for (int i = 0; i < basis->count; i++) {
-    cone_to_world(level->scale, plan->lists->levels[leaf->level].slots[side].cones[slot], basis->check_points[i],
-                  points[i]);
-    for (int axis = 0; axis < 3; axis++) points[i][axis] = centre[axis] + level->width * points[i][axis];
-  }
 }

@@ -15,12 +15,20 @@ typedef struct {
   double coupling; /* the probes' slope: cubes narrower than this magnify errors, and are made more accurate */
 } fda_accuracy;
 
+/* A basis in the forms that S2M and L2T apply. */
+typedef struct {
+  factored_matrix to_moments;  /* in the precision of the level's leaf kernels */
+  factored_matrix to_readings; /* in the plan's, like the next; it takes a row of read_remote to an L2T row */
+  void *check_points;          /* as read_remote takes them */
+} fda_leaf_basis;
+
 typedef struct {
   int tightening;
-  const kernel_set *leaf_kernels; /* for S2M and L2T */
+  const kernel_set *leaf_kernels; /* for S2M */
   size_t stride;
   size_t start[2];  /* by side, for one vector */
   fda_basis *bases; /* by orbit; those not in use have rank 0 */
+  fda_leaf_basis *leaf_bases;
   factored_matrix *across, *vertical[2];
 } fda_level_plan;
 
@@ -57,8 +65,8 @@ static inline void *fda_slot_data(const fda_plan *plan, const fda_expansions *ex
                     at->start[side] * expansions->count + (vector * slots + slot) * at->stride);
 }
 
-/* The basis of a slot, and its check points in the world: points[basis->count]. */
-const fda_basis *fda_slot_basis(const fda_plan *plan, fda_side side, size_t level, size_t slot);
-void fda_slot_check_points(const fda_plan *plan, fda_side side, const fda_leaf *leaf, size_t slot, double (*points)[3]);
+static inline size_t fda_slot_orbit(const fda_plan *plan, fda_side side, size_t level, size_t slot) {
+  return plan->lists->levels[level].slots[side].cones[slot] / ROTATIONS;
+}
 
 #endif

@@ -23,19 +23,10 @@ static void *real_at(const kernel_set *kernels, void *reals, size_t index) {
   return (char *)reals + index * kernels->size / 2;
 }
 
-/* Writes number `part` of point i in an array of chunks with `parts` numbers to a point. */
-static void put_real(const kernel_set *kernels, void *reals, size_t parts, size_t i, size_t part, double value) {
-  void *to = real_at(kernels, reals, (i / CHUNK * parts + part) * CHUNK + i % CHUNK);
-  if (kernels->size == sizeof(double complex))
-    *(double *)to = value;
-  else
-    *(float *)to = (float)value;
-}
-
 static void strengths_task(void *user, size_t slot, workspace *work) {
   const evaluation *run = user;
   const kernel_set *kernels = run->plan->kernels, *full = work->memory.context->instructions->full;
-  const fda_basis *basis = fda_slot_basis(run->plan, OUTGOING, run->depth, slot);
+  const fda_basis *basis = &run->plan->levels[run->depth].bases[fda_slot_orbit(run->plan, OUTGOING, run->depth, slot)];
   factored_matrix matrix = {(size_t)basis->to_strengths.stride, 0, (size_t)basis->rank, basis->to_strengths.data, NULL};
   double complex *moments = workspace_new(work, double complex, matrix.width),
                  *strengths = workspace_new(work, double complex, matrix.height);
@@ -45,8 +36,8 @@ static void strengths_task(void *user, size_t slot, workspace *work) {
   full->multiply(&matrix, moments, 1, 0, strengths, 0, 1);
   void *to = real_at(kernels, run->strengths, slot * run->chunks * 2 * CHUNK);
   for (size_t i = 0; i < (size_t)basis->count; i++) {
-    put_real(kernels, to, 2, i, 0, creal(strengths[i]));
-    put_real(kernels, to, 2, i, 1, cimag(strengths[i]));
+    chunked_put(kernels, to, 2, i, 0, creal(strengths[i]));
+    chunked_put(kernels, to, 2, i, 1, cimag(strengths[i]));
   }
 }
 
@@ -104,8 +95,8 @@ bool fda_evaluate_remote(const fda_plan *plan, const fda_expansions *expansions,
   run.strengths = arena_allocate(&memory, slots * run.chunks * CHUNK, kernels->size);
   for (size_t orbit = 0; run.equivalent && orbit < orbits; orbit++)
     for (size_t i = 0; i < 3 * (size_t)bases[orbit].count; i++)
-      put_real(kernels, real_at(kernels, run.equivalent, orbit * run.chunks * 3 * CHUNK), 3, i / 3, i % 3,
-               bases[orbit].equivalent_points[i / 3][i % 3]);
+      chunked_put(kernels, real_at(kernels, run.equivalent, orbit * run.chunks * 3 * CHUNK), 3, i / 3, i % 3,
+                  bases[orbit].equivalent_points[i / 3][i % 3]);
   parallel_for(memory.context, slots, strengths_task, &run);
   context_span(memory.context, 0.2, 1);
   parallel_for(memory.context, divide_up(count, POINTS_PER_TASK), points_task, &run);

@@ -90,6 +90,9 @@ typedef struct {
    * Reals: points[chunks][3][CHUNK] and strengths[chunks][2][CHUNK]. */
   double complex (*sum_remote)(const void *points, const void *strengths, size_t chunks, double wavenumber,
                                const double direction[3], double inverse_distance);
+  /* The same geometry the other way round: row[j] = what a probe near the origin reads of R exp(-ikR) exp(ikr) / r,
+   * for a monopole at R times a unit vector. Reals: monopoles[chunks][4][CHUNK], the unit vector and then 1 / R. */
+  void (*read_remote)(const void *monopoles, size_t chunks, double wavenumber, const probe *at, void *row);
 } kernel_set;
 
 /* For an edge that is seen under a narrow angle and is short against the wavelength, and for the others. */
@@ -129,6 +132,16 @@ static inline void complex_put(const kernel_set *kernels, void *array, size_t in
     ((double complex *)array)[index] = value;
   else
     ((float complex *)array)[index] = (float complex)value;
+}
+
+/* Writes number `part` of item `index` in an array of reals laid out as [chunks][parts][CHUNK]. */
+static inline void chunked_put(const kernel_set *kernels, void *reals, size_t parts, size_t index, size_t part,
+                               double value) {
+  size_t at = (index / CHUNK * parts + part) * CHUNK + index % CHUNK;
+  if (kernels->size == sizeof(double complex))
+    ((double *)reals)[at] = value;
+  else
+    ((float *)reals)[at] = (float)value;
 }
 
 #endif

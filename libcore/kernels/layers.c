@@ -12,12 +12,6 @@ INLINE real *first_field(const loaded_panels *loaded, size_t index) {
   return (real *)loaded->data + index / CHUNK * (PANEL_REALS * CHUNK) + index % CHUNK;
 }
 
-INLINE vec field(const real *fields, size_t which) { return load(fields + which * CHUNK); }
-
-INLINE void field3(const real *fields, size_t which, vec out[3]) {
-  UNROLLED for (size_t axis = 0; axis < 3; axis++) out[axis] = field(fields, which + axis);
-}
-
 void KERNEL(load_panels)(const loaded_panels *loaded, const panel *panels) {
   for (size_t index = 0; index < loaded->count || index % CHUNK; index++) {
     /* The padding repeats the last panel with no area. */
@@ -139,26 +133,6 @@ double complex KERNEL(radiate)(const loaded_panels *loaded, const double directi
     vec area = field(fields, AREA), flux = (real)M_PI * dot(wave, normal) * area;
     add_weighted(&sum, fields, MONOPOLE, (vec_complex){area * mean.re, area * mean.im});
     add_weighted(&sum, fields, DIPOLE, (vec_complex){-flux * mean.im, flux * mean.re});
-  }
-  return sum_lanes(sum.re, sum.im);
-}
-
-double complex KERNEL(sum_remote)(const void *points, const void *strengths, size_t chunks, double wavenumber,
-                                  const double direction[3], double inverse_distance) {
-  real inverse = (real)inverse_distance;
-  vec twice_toward[3];
-  for (int axis = 0; axis < 3; axis++) twice_toward[axis] = splat((real)(2 * direction[axis]));
-  vec_complex sum = {0};
-  for (size_t first = 0; first < chunks * CHUNK; first += LANES) {
-    size_t chunk = first / CHUNK, lane = first % CHUNK;
-    vec y[3], cosine, sine;
-    field3((const real *)points + chunk * 3 * CHUNK + lane, 0, y);
-    /* r - R = (r^2 - R^2) / (r + R), which does not cancel however large R is. */
-    vec excess = inverse * dot(y, y) - dot(y, twice_toward), ratio_squared = 1 + inverse * excess;
-    vec decay = inverse_root(ratio_squared);
-    cos_sin_pi((real)(wavenumber * M_1_PI) * excess / (1 + ratio_squared * decay), &cosine, &sine);
-    add_weighted(&sum, (const real *)strengths + chunk * 2 * CHUNK + lane, 0,
-                 (vec_complex){decay * cosine, decay * sine});
   }
   return sum_lanes(sum.re, sum.im);
 }

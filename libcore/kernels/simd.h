@@ -171,6 +171,13 @@ INLINE void cos_sin_pi(vec x, vec *cosine, vec *sine) {
   *cosine = (vec)((vec_bits)polynomial(square, cosines, sizeof cosines / sizeof *cosines) ^ odd);
 }
 
+/* Number `which` of each item, in a chunk that holds its items number by number. */
+INLINE vec field(const real *fields, size_t which) { return load(fields + which * CHUNK); }
+
+INLINE void field3(const real *fields, size_t which, vec out[3]) {
+  UNROLLED for (size_t axis = 0; axis < 3; axis++) out[axis] = field(fields, which + axis);
+}
+
 typedef struct {
   vec re, im;
 } vec_complex;

@@ -11,4 +11,5 @@ const kernel_set KERNEL(kernels) = {
     .integrate = KERNEL(integrate),
     .radiate = KERNEL(radiate),
     .sum_remote = KERNEL(sum_remote),
+    .read_remote = KERNEL(read_remote),
 };

@@ -14,6 +14,7 @@ DECLARE_KERNEL(load_panels);
 DECLARE_KERNEL(integrate);
 DECLARE_KERNEL(radiate);
 DECLARE_KERNEL(sum_remote);
+DECLARE_KERNEL(read_remote);
 edge_kernel KERNEL(integrate_edges);
 
 #endif

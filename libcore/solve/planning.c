@@ -8,6 +8,7 @@ enum {
   DENSE_BLOCK = 64,
   SMALL_MESH = 20000, /* the preconditioner costs too little to think about */
   MANY_EXCITATIONS = 3,
+  INTERIOR_TIGHTENING = 2,
   TYPICAL_ITERATIONS = 25,
   MAX_ITERATIONS = 100000,
   LONGEST_CYCLE = 400,
@@ -124,7 +125,11 @@ bool solver_plan(fdbem_solver *solver, fdbem_context *context, const fdbem_surfa
   /* i/k swamps the equation with the hypersingular operator once triangles are small against the wavelength. */
   model->coupling = 1 / problem->wavenumber;
   if (problem->coupling == FDBEM_COUPLING_AUTO) model->coupling = fmin(model->coupling, 2 * model->info->mean_edge);
-  solver->accuracy = (fda_accuracy){problem->tolerance, problem->p, 0, model->coupling};
+  /* A cavity is never far from a resonance, which magnifies whatever error is left. */
+  bool interior = fdbem_surface_get_options(surface)->domain == FDBEM_INTERIOR;
+  solver->accuracy =
+      (fda_accuracy){problem->tolerance, problem->p, interior ? INTERIOR_TIGHTENING : 0, model->coupling};
+  solver->goal = ldexp(problem->tolerance, -solver->accuracy.tightening);
   fdbem_estimate lu = solver->estimate = predict_dense(solver);
   bool free_choice = problem->method == FDBEM_METHOD_AUTO;
   if (problem->method == FDBEM_METHOD_DENSE || (free_choice && model->triangles <= DENSE_TRIANGLES)) return true;

@@ -104,7 +104,7 @@ static bool iterate(attempt *state, bool resume) {
         !add_preconditioner(solver))
       return false;
     state->system.precondition = solver->inverse.clusters ? precondition : NULL;
-    state->system.goal = state->system.tolerance * (solver->inverse.clusters ? PRECONDITIONED_GOAL : 1);
+    state->system.goal = solver->goal * (solver->inverse.clusters ? PRECONDITIONED_GOAL : 1);
     state->system.patience = undecided && !solver->inverse.clusters ? PATIENCE : 0;
     double start = seconds_now();
     if (!context_phase(state->memory.context, "iteration") || !gmres_cycle(&state->system, runs, count) ||

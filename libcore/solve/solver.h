@@ -15,6 +15,7 @@ struct fdbem_solver {
   size_t layout_bytes;
   bool precondition_first; /* rather than only when GMRES turns out slow */
   int restart;
+  double goal; /* the residual that GMRES aims for */
 
   bool ready; /* the operator or the factors are whole */
   bem_boundary boundary;

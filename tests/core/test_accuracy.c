@@ -187,7 +187,7 @@ static void operator_is_refined_when_its_error_is_too_large(void **state) {
   options.progress_user = &builds;
   fdbem_context *context = NULL;
   assert_ok(fdbem_context_create(&options, &context, &error));
-  fdbem_problem problem = problem_at(0.15, 1e-2, FDBEM_METHOD_DIRECTIONAL);
+  fdbem_problem problem = problem_at(0.07, 1e-2, FDBEM_METHOD_DIRECTIONAL);
   fdbem_excitation breathing = {.values = filled(2048, 1)};
   fdbem_solution solution = solve(context, surface, &problem, breathing);
   assert_true(solution.report.converged && solution.report.accurate && builds > 1);

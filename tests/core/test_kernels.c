@@ -128,6 +128,36 @@ static void reads_point_sources(const kernel_set *kernels, double rounding) {
   assert_below(cabs(kernels->radiate(&loaded, direction) / amplitude - 1), rounding);
 }
 
+/* Far enough that a phase worked out directly would be lost in single precision. */
+static void keeps_the_phase_of_remote_points(const kernel_set *kernels, double rounding) {
+  const double k = 5, distance = 1e4;
+  void *points = keep(3, CHUNK * sizeof(double)), *strengths = keep(2, CHUNK * sizeof(double)),
+       *monopoles = keep(4, CHUNK * sizeof(double));
+  double direction[3], far[3], parts[2];
+  double complex sum = 0, expected[CHUNK];
+  probe at = {{0.3, -0.2, 0.4}, {0.1, 0.05, -0.1}};
+  random_direction(direction);
+  for (size_t axis = 0; axis < 3; axis++) far[axis] = distance * direction[axis];
+  for (size_t i = 0; i < CHUNK; i++) {
+    double unit[3], away[3], reach = 2 + (double)i * (double)i * 40;
+    random_direction(unit);
+    for (size_t part = 0; part < 4; part++)
+      chunked_put(kernels, monopoles, 4, i, part, part < 3 ? unit[part] : 1 / reach);
+    for (size_t axis = 0; axis < 3; axis++) chunked_put(kernels, points, 3, i, axis, unit[axis]);
+    for (size_t part = 0; part < 2; part++) chunked_put(kernels, strengths, 2, i, part, parts[part] = random_real());
+    sum +=
+        (parts[0] + I * parts[1]) * cexp(I * k * (distance3(far, unit) - distance)) * distance / distance3(far, unit);
+    for (size_t axis = 0; axis < 3; axis++) away[axis] = at.position[axis] - reach * unit[axis];
+    double r = norm3(away);
+    expected[i] = cexp(I * k * (r - reach)) * reach / r * (1 + I * (I * k - 1 / r) * dot3(away, at.slope) / r);
+  }
+  void *row = keep(CHUNK, kernels->size);
+  kernels->read_remote(monopoles, 1, k, &at, row);
+  assert_below(difference(widened(kernels, row, CHUNK), expected, CHUNK), fmax(rounding, 1e-10));
+  assert_below(cabs(kernels->sum_remote(points, strengths, 1, k, direction, 1 / distance) / sum - 1),
+               fmax(rounding, 1e-10));
+}
+
 static void finds_sets_by_name(void **state) {
   (void)state;
   const instruction_set *sets[3];
@@ -143,8 +173,9 @@ static void finds_sets_by_name(void **state) {
   }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {EVERY_BUILD(translates_scattered_columns), EVERY_BUILD(multiplies_strided_columns),
-                                     EVERY_BUILD(applies_plain_and_packed_rows), EVERY_BUILD(reads_point_sources),
-                                     cmocka_unit_test(finds_sets_by_name)};
+  const struct CMUnitTest tests[] = {
+      EVERY_BUILD(translates_scattered_columns),     EVERY_BUILD(multiplies_strided_columns),
+      EVERY_BUILD(applies_plain_and_packed_rows),    EVERY_BUILD(reads_point_sources),
+      EVERY_BUILD(keeps_the_phase_of_remote_points), cmocka_unit_test(finds_sets_by_name)};
   return cmocka_run_group_tests(tests, NULL, release_shared);
 }
