@@ -184,8 +184,8 @@ def vtu_appended(encoding: str, compressor: str = "", order: str = "<", header: 
     def pack(data: bytes) -> bytes:
         if not compressor:
             return encode(np.array([len(data)], order + header).tobytes() + data)
-        compress = lz4_literals if compressor == "LZ4" else zlib.compress
-        blocks = [compress(data[at:][:96]) for at in range(0, len(data), 96)]
+        parts = [data[at:][:96] for at in range(0, len(data), 96)]
+        blocks = [lz4_literals(part) if compressor == "LZ4" else zlib.compress(part) for part in parts]
         sizes = np.array([len(blocks), 96, len(data) % 96, *map(len, blocks)], order + header)
         return encode(sizes.tobytes()) + encode(b"".join(blocks))
 
