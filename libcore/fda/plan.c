@@ -37,8 +37,10 @@ static double level_accuracy(const fda_plan *plan, int depth) {
   return ldexp(plan->accuracy.tolerance, -plan->levels[depth].tightening);
 }
 
+/* A level that must be more accurate than the tolerance gets as many more points as it would by default. */
 static int level_p(const fda_plan *plan, int depth) {
-  return plan->accuracy.p ? plan->accuracy.p : fdbem_default_p(level_accuracy(plan, depth));
+  int usual = fdbem_default_p(plan->accuracy.tolerance), own = fdbem_default_p(level_accuracy(plan, depth));
+  return (int)fmin(FDBEM_MAX_P, own + (plan->accuracy.p ? plan->accuracy.p - usual : 0));
 }
 
 static void start_plan(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,

@@ -10,7 +10,7 @@
 
 typedef struct {
   double tolerance;
-  int p;           /* 0: from each level's accuracy */
+  int p;           /* 0: from the tolerance */
   int tightening;  /* every level is this many times twice as accurate as the tolerance asks */
   double coupling; /* the probes' slope: cubes narrower than this magnify errors, and are made more accurate */
 } fda_accuracy;

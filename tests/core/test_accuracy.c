@@ -62,6 +62,18 @@ static void tolerance_is_kept_on_hard_meshes_at_any_frequency(void **state) {
   }
 }
 
+/* A job that is sent again has its defaults written out. */
+static void naming_the_default_p_changes_nothing(void **state) {
+  (void)state;
+  fdbem_surface *surface = make_surface(4, warp_graded, NULL);
+  fdbem_problem problem = problem_at(2, 1e-3, FDBEM_METHOD_DIRECTIONAL);
+  fdbem_solution unnamed = solve(shared_context(), surface, &problem, PLANE_WAVE);
+  problem.p = unnamed.report.p;
+  assert_memory_equal(solve(shared_context(), surface, &problem, PLANE_WAVE).pressure, unnamed.pressure,
+                      2048 * sizeof(fdbem_complex));
+  fdbem_surface_destroy(surface);
+}
+
 static void every_kernel_set_solves(void **state) {
   (void)state;
   const instruction_set *sets[3];
@@ -233,6 +245,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(pulsating_sphere_has_the_discretisation_error),
                                      cmocka_unit_test(tolerance_is_kept_from_loose_to_tight),
                                      cmocka_unit_test(tolerance_is_kept_on_hard_meshes_at_any_frequency),
+                                     cmocka_unit_test(naming_the_default_p_changes_nothing),
                                      cmocka_unit_test(every_kernel_set_solves),
                                      cmocka_unit_test(mixed_boundaries_converge_inside_and_outside),
                                      cmocka_unit_test(mirrored_part_equals_the_whole),
