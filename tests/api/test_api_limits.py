@@ -4,10 +4,12 @@ import contextlib
 import json
 import re
 import socket
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
-from support.daemon import ROOT, SANITIZER, wait_until
+from support.daemon import ROOT, SANITIZER, Daemon, wait_until
 from support.samples import ANN, BOB, ball_stl, connect, endless_job, metric, problem, sphere_job, sweep_job
 
 measures_memory = pytest.mark.skipif(bool(SANITIZER), reason="a sanitizer has its own allocator")
@@ -91,8 +93,16 @@ def test_the_estimate_is_near_the_peak_and_memory_goes_back(daemon, name, units,
     wait_until(lambda: daemon.memory("RssAnon") < before + (peak - before) / 4, 20)
 
 
+@pytest.fixture
+def diskless_daemon():
+    """On a busy machine, a thousand jobs would spend minutes in fsync."""
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder, Daemon(Path(folder)) as daemon:
+        yield daemon
+
+
 @measures_memory
-def test_a_thousand_jobs_leave_memory_and_files_flat(daemon):
+def test_a_thousand_jobs_leave_memory_and_files_flat(diskless_daemon):
+    daemon = diskless_daemon
     parts = {"job": json.dumps(sphere_job(mesh={}, wavenumber=0.5)), "mesh": ball_stl(0)}
 
     def run(count):
@@ -103,6 +113,7 @@ def test_a_thousand_jobs_leave_memory_and_files_flat(daemon):
     run(100)
     memory, files = daemon.memory("RssAnon"), daemon.open_files()
     run(900)
+    assert daemon.json("/v1/jobs?status=succeeded")["total"] == 1000
     wait_until(lambda: daemon.memory("RssAnon") < memory + 2_000_000 and daemon.open_files() <= files, 20)
 
 
