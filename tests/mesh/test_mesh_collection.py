@@ -12,7 +12,7 @@ ROWS = list(csv.DictReader((DATA / "expected.csv").read_text().splitlines())) if
 PLANE_WAVE = {"sources": [{"type": "plane_wave", "direction": [1, 0, 0]}]}
 
 
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: row["file"])
+@pytest.mark.parametrize("row", ROWS, ids=[row["file"] for row in ROWS])
 def test_counts_are_as_expected(tmp_path, row):
     content = (DATA / row["file"]).read_bytes()
     if row["triangles"] == "refused":
