@@ -66,7 +66,7 @@ static size_t fast_bytes(const fdbem_solver *solver, const operator_size *size, 
   size_t vectors = (size_t)(iterations + 4) * model->triangles * size->kernels->size;
   size_t inverse =
       solver->problem.preconditioner == FDBEM_PRECONDITIONER_NONE ? 0 : preconditioner_predict_bytes(model->triangles);
-  if (!solver->precondition_first) inverse /= 2; /* it may never be built */
+
   return solver->layout_bytes + fixed_bytes(solver) + size->stored_bytes + inverse +
          block * (size->buffer_bytes + vectors);
 }
@@ -102,9 +102,12 @@ static void predict_fast(fdbem_solver *solver) {
   double setup = width * growth * 1e-8 * (double)size.near_entries +
                  growth * growth * 4e-6 * (double)solver->model.sources + 2e-9 * (double)size.stored_bytes +
                  (solver->precondition_first ? 1e-5 * triangles : 0) + pow(growth, 3) * 1.5e-3 * (double)size.matrices;
-  solver->estimate =
-      (fdbem_estimate){FDBEM_METHOD_DIRECTIONAL, fast_bytes(solver, &size, block, iterations), block, factor * setup,
-                       factor * (0.7 * iterations * iteration + 1e-6 * (double)solver->model.sources)};
+  size_t bytes = fast_bytes(solver, &size, block, iterations);
+  /* Halfway between the two outcomes, when the preconditioner may never be built. */
+  if (problem->preconditioner == FDBEM_PRECONDITIONER_AUTO && !solver->precondition_first)
+    bytes -= preconditioner_predict_bytes(solver->model.triangles) / 2;
+  solver->estimate = (fdbem_estimate){FDBEM_METHOD_DIRECTIONAL, bytes, block, factor * setup,
+                                      factor * (0.7 * iterations * iteration + 1e-6 * (double)solver->model.sources)};
 }
 
 /* LU also wins on somewhat larger meshes when its cost is shared by many excitations. */
