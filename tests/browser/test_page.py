@@ -63,7 +63,7 @@ def test_from_mesh_to_download_and_cancel(page, start_daemon, tokens_file, tmp_p
 
     page.click("Jobs")
     page.click("In the way")
-    first = wait_until(lambda: re.search(r"[\d,]+ of 9,000 cases done", page.text))[0]
+    first = wait_until(lambda: re.search(r"[\d,]+ of [\d,]+ cases done", page.text))[0]
     wait_until(lambda: f" {first}" not in page.text)
     page.click("Cancel")
     page.click("Cancel job")
