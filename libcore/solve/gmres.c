@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { RATE_WINDOW = 3 };
+enum { RATE_WINDOW = 3, SLAB_BYTES = 6 << 20, MAX_SLAB_VECTORS = 16 };
 
 typedef struct {
   gmres_run *run;
@@ -78,6 +78,13 @@ static bool seems_slow(const gmres_system *system, const krylov *space) {
   return log(run->norm / system->tolerance) > rate * system->patience;
 }
 
+/* Short vectors are allocated several at a time: a large block gets huge pages, which all threads touch first. */
+static void *next_vector(const vector_space *vectors, const krylov *space, arena *memory) {
+  size_t bytes = round_up(vectors->length * vectors->kernels->size, 64);
+  size_t slab = min_size(MAX_SLAB_VECTORS, divide_up(SLAB_BYTES, bytes));
+  return space->size % slab ? (char *)space->basis[space->size] + bytes : arena_allocate(memory, slab, bytes);
+}
+
 /* One iteration of every space. */
 static bool iterate(const gmres_system *system, krylov *const *spaces, size_t count, arena *memory) {
   fdbem_context *context = system->space.context;
@@ -85,7 +92,7 @@ static bool iterate(const gmres_system *system, krylov *const *spaces, size_t co
   for (size_t i = 0; i < count; i++) {
     last[i] = spaces[i]->basis[spaces[i]->size];
     spare[i] = spaces[i]->spare;
-    next[i] = spaces[i]->basis[spaces[i]->size + 1] = vector_new(&system->space, memory);
+    next[i] = spaces[i]->basis[spaces[i]->size + 1] = next_vector(&system->space, spaces[i], memory);
   }
   if (!context_running(context) || (system->precondition && !system->precondition(system->user, last, spare, count)) ||
       !system->apply(system->user, system->precondition ? spare : last, next, count))

@@ -6,8 +6,8 @@
 
 _Static_assert((int)MAX_BLOCK <= (int)GMRES_MAX_RUNS, "a block must fit one GMRES cycle");
 
-/* The preconditioner costs about ten iterations and halves their number, so it pays when this many more are to come. */
-enum { PATIENCE = 24, MAX_REBUILDS = 3, MAX_TIGHTENING_STEP = 5 };
+/* The preconditioner costs about 18 iterations and saves 60% of them, so it pays when this many are to come. */
+enum { PATIENCE = 30, MAX_REBUILDS = 3, MAX_TIGHTENING_STEP = 5 };
 
 /* What the preconditioner leaves of the residual is smooth, and so stands for a larger error in the solution. */
 static const double PRECONDITIONED_GOAL = 0.5;
