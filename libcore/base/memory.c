@@ -1,5 +1,6 @@
-/* Large blocks are mapped with huge pages. On virtual machines a page that the system has not used lately costs far
- * more to touch than one that was just freed, so a freed block stays mapped until the moment another is needed. */
+/* Large blocks are mapped, with huge pages where they fit. On virtual machines a page that the system has not used
+ * lately costs far more to touch than one that was just freed, so a freed block stays mapped until the moment another
+ * is needed. */
 #include "base/memory.h"
 
 #include "base/context.h"
@@ -8,7 +9,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { LINE = 64, HUGE_PAGE = 2 << 20, LARGE_BLOCK = HUGE_PAGE };
+enum { LINE = 64, HUGE_PAGE = 2 << 20, LARGE_BLOCK = 256 << 10 };
 
 struct memory_block {
   memory_block *next, *previous;
