@@ -167,10 +167,11 @@ operator_size operator_predict(const operator_layout *rows, const fda_accuracy *
   const fda_tree *tree = &rows->layout.tree;
   fast_operator op = {.rows = rows};
   operator_size size = {.kernels = kernels_of(rows, accuracy)};
-  size.stored_bytes = fda_plan_predict(&op.plan, &rows->layout.lists, size.kernels, accuracy);
-  size.stored_bytes += place_rows(&op, NULL) +
-                       (tree->source_leaf_count + 2 * tree->target_leaf_count) * sizeof(row_block) +
-                       tree->target_count * size.kernels->size + tree->source_count * sizeof(uint32_t);
+  fda_plan_size plan = fda_plan_predict(&op.plan, &rows->layout.lists, size.kernels, accuracy);
+  size.work_bytes = plan.work_bytes;
+  size.stored_bytes = plan.matrix_bytes + place_rows(&op, NULL) +
+                      (tree->source_leaf_count + 2 * tree->target_leaf_count) * sizeof(row_block) +
+                      tree->target_count * size.kernels->size + tree->source_count * sizeof(uint32_t);
   size.buffer_bytes = (op.plan.length[OUTGOING] + op.plan.length[INCOMING] + tree->source_count) * size.kernels->size;
   for (size_t i = 0; i < tree->target_leaf_count; i++)
     size.near_entries += tree->target_leaves[i].points.count * tree->target_leaves[i].near_count;

@@ -46,6 +46,7 @@ void operator_close(fast_operator *op);
 
 typedef struct {
   size_t stored_bytes, buffer_bytes; /* the latter for one vector */
+  size_t work_bytes;                 /* held before any of those */
   size_t near_entries, translations, matrices;
   const kernel_set *kernels;
 } operator_size;

@@ -13,6 +13,8 @@
 static const double SKELETON_CUT = 0.05;
 enum { CHECK_CANDIDATES = 3, CONTENT_SAMPLES = 8 }; /* times the equivalent points, and the chosen check points */
 
+enum { MOST_CHECK_CANDIDATES = 3600 };
+
 typedef struct {
   int count;
   double (*points)[3];
@@ -36,7 +38,7 @@ fda_basis fda_basis_of(fda_record *record) {
 static check_set pick_check_points(workspace *work, int scale, int orbit, const double (*equivalent)[3], int rows,
                                    double cut) {
   const double complex one = 1;
-  int columns = CHECK_CANDIDATES * rows + 200;
+  int columns = (int)min_size(MOST_CHECK_CANDIDATES, CHECK_CANDIDATES * (size_t)rows + 200);
   double(*candidates)[3] = workspace_take(work, (size_t)columns, sizeof *candidates);
   double *weights = workspace_new(work, double, (size_t)columns);
   if (!candidates || !weights) return (check_set){0};

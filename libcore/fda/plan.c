@@ -27,8 +27,8 @@ typedef struct {
 } order;
 
 int fdbem_default_p(double tolerance) {
-  double p = ceil(0.5 - 1.8 * log10(tolerance));
-  return (int)fmax(FDBEM_MIN_P + 2, fmin(FDBEM_MAX_P, p));
+  double p = ceil(0.6 - 1.33 * log10(tolerance));
+  return (int)fmax(FDBEM_MIN_P + 1, fmin(FDBEM_MAX_P, p));
 }
 
 static int scale_of(const fda_plan *plan, int depth) { return plan->lists->tree->levels[depth].scale; }
@@ -244,24 +244,29 @@ static size_t count_used(const fda_schedule *schedule) {
   return count;
 }
 
+/* Times the square of the rank. Small cubes have lower ranks but as many check points, so they count as scale -1. */
+static const double BASIS_WORK_BYTES = 3500;
+
 /* Fitted to the bases for 2 to 6 digits. */
 static double typical_rank(int scale, double digits) {
   if (is_directional(scale)) return scale ? 24 * digits : 18 * digits - 6;
   return 6 * digits * digits + (scale == -1 ? 9 : 1);
 }
 
-size_t fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
-                        const fda_accuracy *accuracy) {
+fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
+                               const fda_accuracy *accuracy) {
   start_plan(plan, lists, kernels, accuracy);
-  double entries = 0;
-  for (int depth = 0; depth < lists->tree->level_count; depth++) {
+  double entries = 0, work = 0;
+  for (int depth = lists->tree->level_count, threads = plan->memory.context->threads; depth-- > 0;) {
     const fda_level_lists *level = &lists->levels[depth];
     double digits = -log10(level_accuracy(plan, depth)), rank = typical_rank(scale_of(plan, depth), digits);
     double m2l_rank = (1.1 * digits * digits + 5) * (scale_of(plan, depth) > 0 ? 1.3 : 1);
     plan->levels[depth].stride = round_up((size_t)rank, CHUNK);
+    if (level->slots[OUTGOING].count && threads-- > 0)
+      work += BASIS_WORK_BYTES * pow(typical_rank(scale_of(plan, depth) < 0 ? -1 : scale_of(plan, depth), digits), 2);
     entries += (double)count_used(&level->across) * 2 * rank * m2l_rank;
     for (int side = 0; side < 2; side++) entries += (double)count_used(&level->vertical[side]) * rank * rank;
   }
   place_levels(plan);
-  return (size_t)entries * kernels->size;
+  return (fda_plan_size){(size_t)entries * kernels->size, (size_t)work};
 }

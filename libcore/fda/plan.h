@@ -43,9 +43,15 @@ typedef struct {
 
 /* Clear plan->memory afterwards, whatever the outcome. */
 bool fda_plan_build(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels, const fda_accuracy *accuracy);
-/* Fills in the strides and lengths from typical ranks, with no matrices, and returns the bytes these would take. */
-size_t fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
-                        const fda_accuracy *accuracy);
+
+typedef struct {
+  size_t matrix_bytes;
+  size_t work_bytes; /* held only while the bases are computed */
+} fda_plan_size;
+
+/* Fills in the strides and lengths from typical ranks, with no matrices, and predicts their bytes. */
+fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
+                               const fda_accuracy *accuracy);
 
 typedef struct {
   size_t count; /* vectors */

@@ -5,7 +5,7 @@
 #include <zlib.h>
 
 /* Raise this with any change to how a basis or a translation is made or laid out. */
-enum { RECORD_VERSION = 2 };
+enum { RECORD_VERSION = 3 };
 
 typedef struct {
   arena *memory;

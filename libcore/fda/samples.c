@@ -29,10 +29,12 @@ static void spiral_direction(int index, int count, double direction[3]) {
 
 void sample_equivalent_points(int p, double (*points)[3]) {
   const double half = 0.6;
-  for (int index = 0; index < p * p * p; index++) {
-    int steps[3] = {index % p, index / p % p, index / p / p};
-    if (steps[0] % (p - 1) && steps[1] % (p - 1) && steps[2] % (p - 1)) continue;
-    for (int axis = 0; axis < 3; axis++) (*points)[axis] = half * (2.0 * steps[axis] / (p - 1) - 1);
+  int side = 2 * p - 1;
+  for (int index = 0; index < side * side * side; index++) {
+    int steps[3] = {index % side, index / side % side, index / side / side};
+    bool inside = steps[0] % (side - 1) && steps[1] % (side - 1) && steps[2] % (side - 1);
+    if (inside || (steps[0] + steps[1] + steps[2]) % 2) continue;
+    for (int axis = 0; axis < 3; axis++) (*points)[axis] = half * (2.0 * steps[axis] / (side - 1) - 1);
     points++;
   }
 }

@@ -4,9 +4,10 @@
 
 #include "kernels/kernels.h"
 
-static inline int surface_point_count(int p) { return 6 * (p - 1) * (p - 1) + 2; }
+static inline int surface_point_count(int p) { return 12 * (p - 1) * (p - 1) + 2; }
 
-/* The candidates for equivalent points: p to an edge, on a cube a fifth wider than this one. */
+/* The candidates for equivalent points: on a cube a fifth wider than this one, a grid of p to an edge and the
+ * middles of its squares. */
 void sample_equivalent_points(int p, double (*points)[3]);
 /* The candidates for check points: wherever this expansion or an ancestor's is used, out to infinity. A weight says how
  * much an error in the potential there matters. */

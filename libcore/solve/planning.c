@@ -67,8 +67,8 @@ static size_t fast_bytes(const fdbem_solver *solver, const operator_size *size, 
   size_t inverse =
       solver->problem.preconditioner == FDBEM_PRECONDITIONER_NONE ? 0 : preconditioner_predict_bytes(model->triangles);
 
-  return solver->layout_bytes + fixed_bytes(solver) + size->stored_bytes + inverse +
-         block * (size->buffer_bytes + vectors);
+  return solver->layout_bytes + fixed_bytes(solver) +
+         max_size(size->work_bytes, size->stored_bytes + inverse + block * (size->buffer_bytes + vectors));
 }
 
 static bool fits(const fdbem_solver *solver, size_t bytes) {
