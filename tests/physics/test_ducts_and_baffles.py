@@ -31,18 +31,19 @@ def test_an_open_end_leaves_a_standing_wave(runs):
     assert relative_error(results.field(), 1j * RHO_C * 0.01 * np.sin(6 * (x - 1)) / np.cos(6)) < 0.04
 
 
-def baffled_piston(runs, k, rings):
-    """A dome of radius 1 and height 0.01 on a rigid plane."""
+def baffled_piston(runs, k, rings, height):
+    """A disc or a shallow dome, of radius 1, on a rigid plane."""
     radii = np.sin(np.linspace(np.pi / 2, 0, rings + 1) * 0.8) / np.sin(0.4 * np.pi)
-    mesh = shapes.revolve(radii, 0.01 * (1 - radii**2), [max(1, round(6 * rings * radius)) for radius in radii])
+    mesh = shapes.revolve(radii, height * (1 - radii**2), [max(1, round(6 * rings * radius)) for radius in radii])
     job = {"mesh": shapes.inline(mesh), "wavenumber": k, "symmetry": [{"plane": "z"}], "boundary": [{"velocity": 1}]}
     job["far_field"] = {"polar": {"plane": "zx", "from": 0, "to": 90, "step": 5}}
     return runs.solve(job | {"field": {"points": [[0, 0, z] for z in (0.5, 1, 2, 4)]}}, formats="none")
 
 
 @pytest.mark.parametrize("k", [1.0, 4.0])
-def test_baffled_piston(runs, k):
-    results, z = baffled_piston(runs, k, 14), np.array([0.5, 1, 2, 4])
+@pytest.mark.parametrize("height", [0, 0.01])
+def test_baffled_piston(runs, k, height):
+    results, z = baffled_piston(runs, k, 14, height), np.array([0.5, 1, 2, 4])
     assert relative_error(results.field(), RHO_C * (np.exp(1j * k * z) - np.exp(1j * k * np.hypot(z, 1)))) < 0.03
     spread = k * np.sin(np.radians(results.document["far_field"]["angles"])) + 1e-9
     assert relative_error(results.far_field(), -1j * k * RHO_C * j1(spread) / spread) < 0.03

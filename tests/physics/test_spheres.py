@@ -72,13 +72,13 @@ def test_interior_of_a_pulsating_sphere(runs):
     assert np.all(np.sum(surface.area_vectors * surface.centroids, axis=1) < 0)
 
 
-@pytest.mark.parametrize("method, tolerance", [("dense", 1e-3), ("directional", 1e-4)])
-def test_point_source_inside_a_rigid_sphere(runs, method, tolerance):
-    """The resonance at k = 2.08 magnifies the fast operator's error, so that needs a tighter tolerance."""
+@pytest.mark.parametrize("method", ["dense", "directional"])
+def test_point_source_inside_a_rigid_sphere(runs, method):
+    """The resonance at k = 2.08 magnifies every error, and the default tolerance must still do."""
     k, radii = 2.0, np.array([0.3, 0.6, 0.9])
     standing = -np.exp(1j * k) * (1j * k - 1) / (k * np.cos(k) - np.sin(k))
     job = {"mesh": sphere(4), "wavenumber": k, "domain": "interior", "field": {"points": np.outer(radii, [0, 1, 0])}}
-    job["solver"] = {"method": method, "tolerance": tolerance}
+    job["solver"] = {"method": method}
     results = runs.solve(job | {"sources": [{"type": "point", "position": [0, 0, 0]}]})
     assert relative_error(results.field(), (np.exp(1j * k * radii) + standing * np.sin(k * radii)) / radii) < 0.015
     assert not results.warnings
