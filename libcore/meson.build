@@ -56,6 +56,7 @@ core_sources = files(
   'bem/preconditioner.c',
   'bem/quadrature.c',
   'bem/whole_matrix.c',
+  'fda/band.c',
   'fda/basis.c',
   'fda/cones.c',
   'fda/dense.c',

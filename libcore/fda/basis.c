@@ -27,13 +27,13 @@ static size_t data_bytes(size_t rank, size_t count) {
          (round_up(rank, CHUNK) * (count + 1) + round_up(count, CHUNK) * (rank + 1)) * sizeof(double complex);
 }
 
-fda_basis fda_basis_of(fda_record *record) {
+fda_basis fda_basis_of(fda_record *record, size_t node) {
   int rank = (int)record->shape[0], count = (int)record->shape[1];
-  const double(*points)[3] = (const double(*)[3])record->data;
-  dense to_moments = {rank, count, (int)round_up((size_t)rank, CHUNK),
-                      (double complex *)(record->data + 6 * (size_t)count)};
+  double *data = record->data + node * data_bytes((size_t)rank, (size_t)count) / sizeof(double);
+  const double(*points)[3] = (const double(*)[3])data;
+  dense to_moments = {rank, count, (int)round_up((size_t)rank, CHUNK), (double complex *)(data + 6 * (size_t)count)};
   dense to_strengths = {count, rank, (int)round_up((size_t)count, CHUNK), dense_at(to_moments, 0, count + 1)};
-  return (fda_basis){rank, count, record->checksum, points, points + count, to_moments, to_strengths};
+  return (fda_basis){rank, count, record, points, points + count, to_moments, to_strengths};
 }
 
 /* Losses would hide the distant check points, so their weights make up for that. Beyond this many nepers a point is
@@ -104,8 +104,62 @@ static bool fit_strengths(workspace *work, dense potentials, const double (*cand
   return true;
 }
 
-fda_record *fda_basis_make(int scale, double loss, int orbit, int p, double cut, arena *memory, workspace *work) {
-  double complex wavenumber = lossy_wavenumber(scale, loss);
+/* What the nodes of a band share. */
+typedef struct {
+  int scale, candidate_count, sample_count;
+  const double (*candidates)[3];
+  const probe *contents;
+  const double *values; /* the singular values at the centre */
+} basis_frame;
+
+/* From the patterns of weighted potentials that the moments stand for, which are orthonormal columns. */
+static bool fill_basis(workspace *work, const basis_frame *frame, const check_set *check, double loss, dense patterns,
+                       fda_basis basis) {
+  dense to_moments = dense_product(work, CblasConjTrans, patterns, check->metric);
+  dense potentials = weighted_potentials(work, check, plain_probes(work, frame->candidates, frame->candidate_count),
+                                         frame->candidate_count, lossy_wavenumber(frame->scale, loss));
+  if (!potentials.data) return false;
+  for (int a = 0; a < basis.rank; a++) {
+    double value = frame->values[a] / sqrt(frame->sample_count);
+    for (int i = 0; i < basis.count; i++) {
+      *dense_at(basis.to_moments, a, i) = *dense_at(to_moments, a, i) / value;
+      *dense_at(basis.to_strengths, i, a) = *dense_at(patterns, i, a) * value;
+    }
+  }
+  memcpy((void *)basis.check_points, check->points, (size_t)basis.count * sizeof *check->points);
+  return fit_strengths(work, potentials, frame->candidates, (double(*)[3])basis.equivalent_points, basis.to_strengths);
+}
+
+/* The same points, with weights that make up for a further loss. */
+static check_set reweigh(workspace *work, check_set check, double nepers_per_width) {
+  dense metric = dense_new(work, check.count, check.count);
+  for (int j = 0; metric.data && j < check.count; j++) {
+    double gain = exp(nepers_per_width * norm3(check.points[j]));
+    for (int i = 0; i <= j; i++) *dense_at(metric, i, j) = gain * *dense_at(check.metric, i, j);
+  }
+  check.metric = metric;
+  return check;
+}
+
+/* An SVD at another loss would turn the patterns at will. So the contents that make each pattern at the centre are
+ * seen with that loss, and what they make then is orthonormalised in order. */
+static bool fill_other_nodes(workspace *work, const basis_frame *frame, const check_set *check, loss_band band,
+                             dense contents_of_patterns, fda_record *record) {
+  for (size_t node = 1; node < band_node_count(band); node++) {
+    double loss = band_node(band, node);
+    check_set own = reweigh(work, *check, (loss - band.centre) * unit_wavenumber(frame->scale));
+    dense potentials =
+        weighted_potentials(work, &own, frame->contents, frame->sample_count, lossy_wavenumber(frame->scale, loss));
+    dense patterns = dense_product(work, CblasNoTrans, potentials, contents_of_patterns);
+    if (!dense_orthonormalise(work, patterns) ||
+        !fill_basis(work, frame, &own, loss, patterns, fda_basis_of(record, node)))
+      return false;
+  }
+  return true;
+}
+
+fda_record *fda_basis_make(int scale, loss_band band, int orbit, int p, double cut, arena *memory, workspace *work) {
+  double complex wavenumber = lossy_wavenumber(scale, band.centre);
   int candidate_count = surface_point_count(p);
   void *space = workspace_new(work, double, 3 * (size_t)candidate_count);
   if (!space) return NULL;
@@ -116,27 +170,19 @@ fda_record *fda_basis_make(int scale, double loss, int orbit, int p, double cut,
   probe *contents = workspace_new(work, probe, (size_t)samples);
   if (!count || !contents || !context_poll(memory->context)) return NULL;
   sample_contents(cabs(wavenumber), samples, contents);
-  singular_vectors svd =
-      dense_left_singular_vectors(work, weighted_potentials(work, &check, contents, samples, wavenumber), cut);
+  dense potentials = weighted_potentials(work, &check, contents, samples, wavenumber);
+  singular_vectors svd = dense_left_singular_vectors(work, potentials, cut);
   if (!svd.rank || !context_poll(memory->context)) return NULL;
 
   /* The kernels work on ROW_STEP rows at a time, so the moments that fill the last step are free. */
   int rank = (int)min_size(round_up((size_t)svd.rank, ROW_STEP), (size_t)count);
   svd.left.columns = rank;
-  dense to_moments = dense_product(work, CblasConjTrans, svd.left, check.metric);
-  dense potentials =
-      weighted_potentials(work, &check, plain_probes(work, candidates, candidate_count), candidate_count, wavenumber);
-  fda_record *record = fda_record_new(memory, data_bytes((size_t)rank, (size_t)count), rank, count, 0);
-  if (!record || !potentials.data) return NULL;
-  fda_basis basis = fda_basis_of(record);
-  for (int a = 0; a < rank; a++) {
-    double value = svd.values[a] / sqrt(samples);
-    for (int i = 0; i < count; i++) {
-      *dense_at(basis.to_moments, a, i) = *dense_at(to_moments, a, i) / value;
-      *dense_at(basis.to_strengths, i, a) = *dense_at(svd.left, i, a) * value;
-    }
-  }
-  double(*points)[3] = (double(*)[3])record->data;
-  memcpy(points, check.points, (size_t)count * sizeof *points);
-  return fit_strengths(work, potentials, candidates, points + count, basis.to_strengths) ? record : NULL;
+  size_t nodes = band_node_count(band);
+  basis_frame frame = {scale, candidate_count, samples, candidates, contents, svd.values};
+  fda_record *record = fda_record_new(memory, nodes * data_bytes((size_t)rank, (size_t)count), rank, count, 0);
+  bool good = record && fill_basis(work, &frame, &check, band.centre, svd.left, fda_basis_of(record, 0));
+  if (good && nodes > 1)
+    good =
+        fill_other_nodes(work, &frame, &check, band, dense_product(work, CblasConjTrans, potentials, svd.left), record);
+  return good ? record : NULL;
 }

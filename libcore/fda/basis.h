@@ -6,6 +6,7 @@
 #ifndef FDBEM_FDA_BASIS_H
 #define FDBEM_FDA_BASIS_H
 
+#include "fda/band.h"
 #include "fda/dense.h"
 #include "fda/records.h"
 
@@ -13,7 +14,7 @@
 
 typedef struct {
   int rank, count; /* count of check points, and of equivalent points */
-  uint32_t fingerprint;
+  fda_record *record;
   const double (*check_points)[3], (*equivalent_points)[3];
   dense to_moments;   /* rank x count */
   dense to_strengths; /* count x rank */
@@ -27,9 +28,10 @@ static inline double complex lossy_wavenumber(int scale, double loss) {
   return unit_wavenumber(scale) * (1 + I * loss);
 }
 
-/* Keeps the singular values above `cut` times the largest. */
-fda_record *fda_basis_make(int scale, double loss, int orbit, int p, double cut, arena *memory, workspace *work);
+/* Keeps the singular values above `cut` times the largest. The record has a basis for each node of the band. They share
+ * their rank and their check points, and their moments change smoothly from one to the next. */
+fda_record *fda_basis_make(int scale, loss_band band, int orbit, int p, double cut, arena *memory, workspace *work);
 /* A view into the record. */
-fda_basis fda_basis_of(fda_record *record);
+fda_basis fda_basis_of(fda_record *record, size_t node);
 
 #endif

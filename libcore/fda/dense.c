@@ -91,6 +91,21 @@ bool dense_apply_q(workspace *work, dense matrix, pivoted_qr factors, dense bloc
                                                      block.data, block.stride, space.data, block.columns));
 }
 
+bool dense_orthonormalise(workspace *work, dense matrix) {
+  dense reflectors = dense_new(work, matrix.columns, 1), space = dense_new(work, matrix.columns, LAPACK_BLOCK);
+  double *signs = workspace_new(work, double, (size_t)matrix.columns);
+  if (!matrix.data || !space.data || !signs) return false;
+  int room = matrix.columns * LAPACK_BLOCK;
+  LAPACKE_zgeqrf_work(LAPACK_COL_MAJOR, matrix.rows, matrix.columns, matrix.data, matrix.stride, reflectors.data,
+                      space.data, room);
+  /* R's diagonal is real, and of either sign. */
+  for (int j = 0; j < matrix.columns; j++) signs[j] = copysign(1, creal(*dense_at(matrix, j, j)));
+  LAPACKE_zungqr_work(LAPACK_COL_MAJOR, matrix.rows, matrix.columns, matrix.columns, matrix.data, matrix.stride,
+                      reflectors.data, space.data, room);
+  for (int j = 0; j < matrix.columns; j++) cblas_zdscal(matrix.rows, signs[j], dense_at(matrix, 0, j), 1);
+  return true;
+}
+
 /* The square factor L of matrix = L Q, which has the same left singular vectors. */
 static dense lower_factor(workspace *work, dense matrix) {
   int size = matrix.rows;

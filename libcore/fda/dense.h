@@ -38,6 +38,9 @@ pivoted_qr dense_pivoted_qr(workspace *work, dense matrix, double cut);
 /* block = Q * block, for a matrix that dense_pivoted_qr factored. */
 bool dense_apply_q(workspace *work, dense matrix, pivoted_qr factors, dense block);
 
+/* In place, what Gram-Schmidt would make of the columns. */
+bool dense_orthonormalise(workspace *work, dense matrix);
+
 typedef struct {
   int rank; /* how many values are above the cut, relative to the first; 0 on failure */
   double *values;

@@ -1,5 +1,6 @@
 #include "fda/leaf_basis.h"
 
+#include "base/scalars.h"
 #include "base/vector3.h"
 
 bool fda_leaf_basis_make(fda_plan *plan, size_t level, size_t orbit) {
@@ -9,21 +10,30 @@ bool fda_leaf_basis_make(fda_plan *plan, size_t level, size_t orbit) {
   size_t height = (size_t)basis->to_moments.stride, count = (size_t)basis->count;
   void *to_moments = arena_allocate(&plan->memory, height * count, leaf_kernels->size);
   void *to_readings = arena_allocate(&plan->memory, height * count, kernels->size);
-  size_t length = round_up(count, CHUNK);
+  size_t length = round_up(count, CHUNK), nodes = band_node_count(plan->band);
   void *to_strengths = arena_allocate(&plan->memory, length * height, kernels->size);
   void *points = arena_allocate(&plan->memory, 4 * length, kernels->size / 2);
   if (!to_moments || !to_readings || !to_strengths || !points) return false;
-  /* The basis is for a cube of width one, where G is larger by the width. */
   for (size_t j = 0; j < count; j++) {
     double distance = norm3(basis->check_points[j]);
-    double complex green =
-        cexp(I * lossy_wavenumber(cubes->scale, plan->loss) * distance) / (4 * M_PI * distance * cubes->width);
     for (size_t part = 0; part < 4; part++)
       chunked_put(kernels, points, 4, j, part, (part < 3 ? basis->check_points[j][part] : 1) / distance);
-    for (size_t at = j * height; at < (j + 1) * height; at++) {
-      complex_put(leaf_kernels, to_moments, at, basis->to_moments.data[at] * cubes->width);
-      complex_put(kernels, to_readings, at, basis->to_moments.data[at] * green);
-      complex_put(kernels, to_strengths, j + (at - j * height) * length, basis->to_moments.data[at] * green);
+    /* The basis is for a cube of width one, where G is larger by the width. */
+    double complex greens[BAND_NODES];
+    const double complex *columns[BAND_NODES];
+    for (size_t node = 0; node < nodes; node++) {
+      greens[node] = band_weight(plan->band, node, plan->accuracy.loss) *
+                     cexp(I * lossy_wavenumber(cubes->scale, band_node(plan->band, node)) * distance) /
+                     (4 * M_PI * distance * cubes->width);
+      columns[node] = dense_at(fda_basis_of(basis->record, node).to_moments, 0, (int)j);
+    }
+    for (size_t a = 0; a < height; a++) {
+      double complex reading = 0;
+      for (size_t node = 0; node < nodes; node++) reading += times(columns[node][a], greens[node]);
+      complex_put(leaf_kernels, to_moments, a + j * height,
+                  *dense_at(basis->to_moments, (int)a, (int)j) * cubes->width);
+      complex_put(kernels, to_readings, a + j * height, reading);
+      complex_put(kernels, to_strengths, j + a * length, reading);
     }
   }
   plan->levels[level].leaf_bases[orbit] =
@@ -52,7 +62,7 @@ check_frame fda_check_frame(const fda_plan *plan, fda_side side, const fda_leaf 
   check_frame frame = {.points = basis->check_points,
                        .chunks = divide_up(basis->to_readings.width, CHUNK),
                        .width = level->width,
-                       .wavenumber = lossy_wavenumber(level->scale, plan->loss)};
+                       .wavenumber = lossy_wavenumber(level->scale, fda_basis_loss(plan))};
   fda_cube_centre(plan->lists->tree, leaf->level, leaf->cube, frame.centre);
   for (int axis = 0; axis < 3; axis++) {
     double unit[3] = {0};

@@ -3,10 +3,15 @@
 #define FDBEM_FDA_OFFSETS_H
 
 #include "base/memory.h"
+#include "base/vector3.h"
 
 typedef struct {
   int32_t steps[3];
 } fda_offset;
+
+static inline double offset_length(fda_offset offset) {
+  return norm3((const double[3]){offset.steps[0], offset.steps[1], offset.steps[2]});
+}
 
 /* Start from zeros with `memory` set. */
 typedef struct {

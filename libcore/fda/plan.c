@@ -1,8 +1,7 @@
 /* Fetches each level's bases, and then the translations between them. A translation's name in the cache carries the
- * fingerprints of its two bases, because a basis that was made anew need not equal the one it replaces. */
+ * checksums of its two bases, because a basis that was made anew need not equal the one it replaces. */
 #include "fda/plan.h"
 
-#include "base/vector3.h"
 #include "fda/leaf_basis.h"
 #include "fda/translations.h"
 
@@ -11,6 +10,8 @@
 
 /* The cuts as fractions of a level's accuracy, found by measuring the error of the whole operator. */
 static const double BASIS_CUT = 0.2, M2L_CUT = 0.6;
+/* What suits all the nodes of a band is not the best for any, so it is cut finer. */
+static const double BAND_CUT = 0.7;
 static const double FINEST_ACCURACY = 2e-8, SINGLE_LEAF_ACCURACY = 2e-4;
 enum { FETCH_BATCH = 256 };
 
@@ -39,6 +40,10 @@ static double level_accuracy(const fda_plan *plan, int depth) {
   return ldexp(plan->accuracy.tolerance, -plan->levels[depth].tightening);
 }
 
+static double level_cut(const fda_plan *plan, int depth, double cut) {
+  return cut * level_accuracy(plan, depth) * (plan->band.half_width > 0 ? BAND_CUT : 1);
+}
+
 /* A level that must be more accurate than the tolerance gets as many more points as it would by default. */
 static int level_p(const fda_plan *plan, int depth) {
   int usual = fdbem_default_p(plan->accuracy.tolerance), own = fdbem_default_p(level_accuracy(plan, depth));
@@ -58,23 +63,10 @@ static void start_plan(fda_plan *plan, const fda_lists *lists, const kernel_set 
     bool coarse = !is_directional(scale_of(plan, depth)) && level_accuracy(plan, depth) >= SINGLE_LEAF_ACCURACY;
     plan->levels[depth].leaf_kernels = coarse ? kernels : plan->memory.context->instructions->full;
   }
-}
-
-/* Matrices depend on the loss, which changes through a sweep. So it is rounded, to steps that change a wave by less
- * than the accuracy across the widest cube. What the rest takes from cube to cube is a plain factor on M2L. */
-static double round_loss(const fda_plan *plan) {
-  for (int depth = 0; depth < plan->lists->tree->level_count; depth++) {
-    if (!plan->lists->levels[depth].across.move_count) continue;
-    double step = exp2(floor(log2(level_accuracy(plan, depth) / unit_wavenumber(scale_of(plan, depth)))));
-    return step * round(plan->accuracy.loss / step);
-  }
-  return 0;
-}
-
-static double remaining_loss(const fda_plan *plan, const subject *what) {
-  const int32_t *steps = plan->lists->levels[what->depth].offsets[what->number].steps;
-  double distance = norm3((const double[3]){steps[0], steps[1], steps[2]});
-  return exp((plan->loss - plan->accuracy.loss) * unit_wavenumber(scale_of(plan, what->depth)) * distance);
+  /* The widest cubes that interact decide. */
+  for (int depth = lists->tree->level_count; depth-- > 0;)
+    if (lists->levels[depth].across.move_count)
+      plan->band = band_around(accuracy->loss, unit_wavenumber(scale_of(plan, depth)), level_accuracy(plan, depth));
 }
 
 static void place_levels(fda_plan *plan) {
@@ -105,9 +97,9 @@ static fdbem_cache_key *add_subject(order *wanted, subject what) {
 static fda_record *make_basis(void *user, size_t index, arena *memory, workspace *work) {
   const order *wanted = user;
   const subject *what = &wanted->subjects[index];
-  return fda_basis_make(scale_of(wanted->plan, what->depth), wanted->plan->loss, (int)what->number,
-                        level_p(wanted->plan, what->depth), BASIS_CUT * level_accuracy(wanted->plan, what->depth),
-                        memory, work);
+  return fda_basis_make(scale_of(wanted->plan, what->depth), wanted->plan->band, (int)what->number,
+                        level_p(wanted->plan, what->depth), level_cut(wanted->plan, what->depth, BASIS_CUT), memory,
+                        work);
 }
 
 static bool order_bases(order *wanted, int depth) {
@@ -127,7 +119,9 @@ static bool order_bases(order *wanted, int depth) {
       fdbem_cache_key *key = add_subject(wanted, (subject){depth, false, orbit});
       (void)snprintf(key->name, sizeof key->name, "basis %zu +%d", orbit, plan->levels[depth].tightening);
       size_t used = strlen(key->name);
-      if (plan->loss > 0) (void)snprintf(key->name + used, sizeof key->name - used, " loss %a", plan->loss);
+      if (plan->band.half_width > 0)
+        (void)snprintf(key->name + used, sizeof key->name - used, " loss %a %a", plan->band.centre,
+                       plan->band.half_width);
     }
   }
   return true;
@@ -136,7 +130,7 @@ static bool order_bases(order *wanted, int depth) {
 static bool adopt_basis(fda_plan *plan, const subject *what, fda_record *record) {
   fda_level_plan *level = &plan->levels[what->depth];
   fda_basis *basis = &level->bases[what->number];
-  *basis = fda_basis_of(record);
+  *basis = fda_basis_of(record, 0);
   level->stride = max_size(level->stride, (size_t)basis->to_moments.stride);
   return fda_leaf_basis_make(plan, (size_t)what->depth, what->number);
 }
@@ -152,34 +146,43 @@ static bool fetch_bases(fda_plan *plan) {
   return good;
 }
 
-/* The bases that a translation leads from and to. */
-static void bases_of(const fda_plan *plan, const subject *what, const fda_basis *ends[2]) {
+static translation_ends ends_of(const fda_plan *plan, const subject *what) {
   int scale = scale_of(plan, what->depth);
   const fda_level_plan *level = &plan->levels[what->depth];
+  translation_ends ends = {.kernels = plan->kernels, .scale = scale, .band = plan->band};
   if (what->vertical) {
     int cone = (int)(what->number / 8);
-    ends[0] = &level->bases[cone_of_children(scale + 1, cone) / ROTATIONS];
-    ends[1] = &level[-1].bases[cone / ROTATIONS];
-    return;
+    ends.from = level->bases[cone_of_children(scale + 1, cone) / ROTATIONS].record;
+    ends.to = level[-1].bases[cone / ROTATIONS].record;
+    return ends;
   }
   const int32_t *steps = plan->lists->levels[what->depth].offsets[what->number].steps;
-
   int cone = cone_containing(scale, (const double[3]){steps[0], steps[1], steps[2]});
-  ends[0] = &level->bases[cone / ROTATIONS];
-  ends[1] = &level->bases[cone_opposite(scale, cone) / ROTATIONS];
+  ends.from = level->bases[cone / ROTATIONS].record;
+  ends.to = level->bases[cone_opposite(scale, cone) / ROTATIONS].record;
+  return ends;
 }
 
 static fda_record *make_translation(void *user, size_t index, arena *memory, workspace *work) {
   const order *wanted = user;
   const fda_plan *plan = wanted->plan;
   const subject *what = &wanted->subjects[index];
-  const fda_basis *ends[2];
-  bases_of(plan, what, ends);
-  int scale = scale_of(plan, what->depth);
-  if (what->vertical)
-    return fda_make_m2m(plan->kernels, scale, plan->loss, what->number, ends[0], ends[1], memory, work);
-  return fda_make_m2l(plan->kernels, scale, plan->loss, plan->lists->levels[what->depth].offsets[what->number], ends[0],
-                      ends[1], M2L_CUT * level_accuracy(plan, what->depth), memory, work);
+  translation_ends ends = ends_of(plan, what);
+  if (what->vertical) return fda_make_m2m(&ends, what->number, memory, work);
+  return fda_make_m2l(&ends, plan->lists->levels[what->depth].offsets[what->number],
+                      level_cut(plan, what->depth, M2L_CUT), memory, work);
+}
+
+static node_mix mix_for(const fda_plan *plan, const subject *what, int side) {
+  /* Local coefficients are in units of their cube's width, which halves on the way down. */
+  double factor = side == INCOMING ? 0.5 : 1;
+  if (!what->vertical)
+    factor = exp(-plan->accuracy.loss * unit_wavenumber(scale_of(plan, what->depth)) *
+                 offset_length(plan->lists->levels[what->depth].offsets[what->number]));
+  node_mix mix = {.count = band_node_count(plan->band)};
+  for (size_t node = 0; node < mix.count; node++)
+    mix.weights[node] = factor * band_weight(plan->band, node, plan->accuracy.loss);
+  return mix;
 }
 
 /* Whether a translation is used forward (side 0) or as its transpose (side 1). */
@@ -198,9 +201,8 @@ static void load_task(void *user, size_t index, workspace *work) {
     if (!is_used(&plan->lists->levels[what->depth], what, side)) continue;
     factored_matrix *matrix =
         what->vertical ? &level->vertical[side][what->number] : &level->across[2 * what->number + (size_t)side];
-    /* Local coefficients are in units of their cube's width, which halves on the way down. */
-    double factor = !what->vertical ? remaining_loss(plan, what) : side == INCOMING ? 0.5 : 1;
-    fda_load_translation(plan->kernels, wanted->requests[index].record, side, factor, &plan->memory, matrix);
+    node_mix mix = mix_for(plan, what, side);
+    fda_load_translation(plan->kernels, wanted->requests[index].record, side, &mix, &plan->memory, matrix);
   }
 }
 
@@ -216,11 +218,10 @@ static bool deliver(order *wanted) {
 static bool order_translation(order *wanted, subject what) {
   const fda_level_lists *lists = &wanted->plan->lists->levels[what.depth];
   if (!is_used(lists, &what, 0) && !is_used(lists, &what, 1)) return true;
-  const fda_basis *ends[2];
-  bases_of(wanted->plan, &what, ends);
+  translation_ends ends = ends_of(wanted->plan, &what);
   fdbem_cache_key *key = add_subject(wanted, what);
-  size_t used = (size_t)snprintf(key->name, sizeof key->name, "%08x %08x c%zu ", ends[0]->fingerprint,
-                                 ends[1]->fingerprint, wanted->plan->kernels->size);
+  size_t used = (size_t)snprintf(key->name, sizeof key->name, "%08x %08x c%zu ", ends.from->checksum, ends.to->checksum,
+                                 wanted->plan->kernels->size);
   if (what.vertical) {
     (void)snprintf(key->name + used, sizeof key->name - used, "m2m %zu", what.number);
   } else {
@@ -254,7 +255,6 @@ static bool fetch_translations(fda_plan *plan) {
 
 bool fda_plan_build(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels, const fda_accuracy *accuracy) {
   start_plan(plan, lists, kernels, accuracy);
-  plan->loss = round_loss(plan);
   if (!fetch_bases(plan)) return false;
   context_free_workspaces(plan->memory.context);
   place_levels(plan);
@@ -274,6 +274,7 @@ static const double BASIS_WORK_BYTES = 3500;
 
 /* Times the cube of the rank. */
 static const double BASIS_SECONDS = 4e-7, MATRIX_SECONDS = 8e-9;
+static const double BAND_COST = 2; /* against the matrices of one loss */
 /* In single precision: for one complex product, and to fetch one entry of a matrix from memory. */
 static const double PRODUCT_SECONDS = 1e-10, FETCH_SECONDS = 1.5e-9;
 
@@ -307,7 +308,7 @@ fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const ker
   place_levels(plan);
   return (fda_plan_size){.matrix_bytes = (size_t)entries * kernels->size,
                          .work_bytes = (size_t)work,
-                         .matrix_seconds = making,
+                         .matrix_seconds = making * (plan->band.half_width > 0 ? BAND_COST : 1),
                          .pass_seconds = (PRODUCT_SECONDS * products + FETCH_SECONDS * entries) *
                                          (double)kernels->size / sizeof(float complex)};
 }

@@ -20,7 +20,7 @@ typedef struct {
 
 /* A basis in the forms that S2M and L2T apply. */
 typedef struct {
-  factored_matrix to_moments;   /* in the precision of the level's leaf kernels */
+  factored_matrix to_moments;   /* without losses, in the precision of the level's leaf kernels */
   factored_matrix to_readings;  /* in the plan's, like the next; it takes a row of read_remote to an L2T row */
   factored_matrix to_strengths; /* the transpose of that */
   void *check_points;           /* as read_remote takes them */
@@ -41,7 +41,7 @@ typedef struct {
   const fda_lists *lists;
   const kernel_set *kernels;
   fda_accuracy accuracy;
-  double loss;      /* that of the matrices, which is close to the true one */
+  loss_band band;
   size_t length[2]; /* by side, for one vector */
   fda_level_plan levels[MAX_LEVELS];
 } fda_plan;
@@ -76,6 +76,11 @@ static inline void *fda_slot_data(const fda_plan *plan, const fda_expansions *ex
   size_t slots = plan->lists->levels[level].slots[side].count;
   return complex_at(plan->kernels, expansions->sides[side],
                     at->start[side] * expansions->count + (vector * slots + slot) * at->stride);
+}
+
+/* The loss that the bases are for: the true one, unless it is too slight to matter within a cube. */
+static inline double fda_basis_loss(const fda_plan *plan) {
+  return plan->band.half_width > 0 ? plan->accuracy.loss : 0;
 }
 
 static inline size_t fda_slot_orbit(const fda_plan *plan, fda_side side, size_t level, size_t slot) {

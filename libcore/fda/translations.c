@@ -1,5 +1,6 @@
 /* A record's shape is rows, rank and columns. Its data is the left factor and then the transpose of the right one,
- * both column-major and unpadded; with rank 0 it is the whole matrix. */
+ * both column-major and unpadded; with rank 0 it is the whole matrix. The matrices at the nodes of a band are stacked
+ * into one, whose rows take the nodes in turn, so they share their right factor. */
 #include "fda/translations.h"
 
 #include "fda/cones.h"
@@ -14,35 +15,51 @@ static void *write_matrix(const kernel_set *kernels, void *to, dense matrix) {
 
 static fda_record *whole_record(const kernel_set *kernels, dense matrix, arena *memory) {
   size_t entries = (size_t)matrix.rows * (size_t)matrix.columns;
-  fda_record *record =
-      matrix.data ? fda_record_new(memory, entries * kernels->size, matrix.rows, 0, matrix.columns) : NULL;
+  fda_record *record = fda_record_new(memory, entries * kernels->size, matrix.rows, 0, matrix.columns);
   if (record) write_matrix(kernels, record->data, matrix);
   return record;
 }
 
-fda_record *fda_make_m2m(const kernel_set *kernels, int scale, double loss, size_t matrix, const fda_basis *child,
-                         const fda_basis *parent, arena *memory, workspace *work) {
-  probe *probes = plain_probes(work, child->equivalent_points, child->count);
-  if (!probes) return NULL;
-  for (int i = 0; i < child->count; i++) {
+static void put_in_stack(dense stack, size_t node, dense matrix, double factor) {
+  int nodes = stack.rows / matrix.rows;
+  for (int j = 0; stack.data && matrix.data && j < matrix.columns; j++)
+    for (int i = 0; i < matrix.rows; i++) *dense_at(stack, i * nodes + (int)node, j) = factor * *dense_at(matrix, i, j);
+}
+
+static dense new_stack(const translation_ends *ends, workspace *work) {
+  return dense_new(work, fda_basis_of(ends->to, 0).rank * (int)band_node_count(ends->band),
+                   fda_basis_of(ends->from, 0).rank);
+}
+
+static dense m2m_at(const translation_ends *ends, size_t node, size_t matrix, workspace *work) {
+  fda_basis child = fda_basis_of(ends->from, node), parent = fda_basis_of(ends->to, node);
+  probe *probes = plain_probes(work, child.equivalent_points, child.count);
+  for (int i = 0; probes && i < child.count; i++) {
     double point[3];
     for (int axis = 0; axis < 3; axis++)
       point[axis] = probes[i].position[axis] / 2 + (matrix >> axis & 1 ? 0.25 : -0.25);
     /* A directional child shares its parent's frame, and any other has the world's. */
-    if (is_directional(scale))
+    if (is_directional(ends->scale))
       memcpy(probes[i].position, point, sizeof point);
     else
-      cone_to_local(scale + 1, (int)(matrix / 8), point, probes[i].position);
+      cone_to_local(ends->scale + 1, (int)(matrix / 8), point, probes[i].position);
   }
-  dense green =
-      dense_green(work, parent->check_points, parent->count, probes, child->count, lossy_wavenumber(scale + 1, loss));
+  dense green = dense_green(work, parent.check_points, parent.count, probes, child.count,
+                            lossy_wavenumber(ends->scale + 1, band_node(ends->band, node)));
   /* The parent's moments of what the child's equivalent sources make at its check points. */
-  dense potentials = dense_product(work, CblasNoTrans, green, child->to_strengths);
-  return whole_record(kernels, dense_product(work, CblasNoTrans, parent->to_moments, potentials), memory);
+  dense potentials = dense_product(work, CblasNoTrans, green, child.to_strengths);
+  return dense_product(work, CblasNoTrans, parent.to_moments, potentials);
+}
+
+fda_record *fda_make_m2m(const translation_ends *ends, size_t matrix, arena *memory, workspace *work) {
+  dense stack = new_stack(ends, work);
+  for (size_t node = 0; node < band_node_count(ends->band); node++)
+    put_in_stack(stack, node, m2m_at(ends, node, matrix, work), 1);
+  return work->failed ? NULL : whole_record(ends->kernels, stack, memory);
 }
 
 /* Between distant cubes the last moments carry next to nothing: leave their rows and columns out. */
-static dense trim(dense matrix, double cut) {
+static dense trim(dense matrix, size_t nodes, double cut) {
   double allowed =
       cut * LAPACKE_zlange_work(LAPACK_COL_MAJOR, 'F', matrix.rows, matrix.columns, matrix.data, matrix.stride, NULL);
   for (double lost = 0; matrix.columns > 1; matrix.columns--) {
@@ -53,6 +70,7 @@ static dense trim(dense matrix, double cut) {
     lost = hypot(lost, cblas_dznrm2(matrix.columns, dense_at(matrix, matrix.rows - 1, 0), matrix.stride));
     if (lost > allowed) break;
   }
+  matrix.rows = (int)round_up((size_t)matrix.rows, nodes);
   return matrix;
 }
 
@@ -83,50 +101,63 @@ static fda_record *factored_record(const kernel_set *kernels, dense matrix, doub
   return record;
 }
 
-fda_record *fda_make_m2l(const kernel_set *kernels, int scale, double loss, fda_offset offset, const fda_basis *source,
-                         const fda_basis *target, double cut, arena *memory, workspace *work) {
-  probe *probes = plain_probes(work, target->equivalent_points, target->count);
-  if (!probes) return NULL;
-  for (int i = 0; i < target->count; i++) {
-    const double *point = target->equivalent_points[i];
+static dense m2l_at(const translation_ends *ends, size_t node, fda_offset offset, workspace *work) {
+  fda_basis source = fda_basis_of(ends->from, node), target = fda_basis_of(ends->to, node);
+  probe *probes = plain_probes(work, target.equivalent_points, target.count);
+  for (int i = 0; probes && i < target.count; i++) {
+    const double *point = target.equivalent_points[i];
     const double turned[3] = {-point[1], -point[0], -point[2]};
     for (int axis = 0; axis < 3; axis++)
-      probes[i].position[axis] = offset.steps[axis] + (is_directional(scale) ? turned : point)[axis];
+      probes[i].position[axis] = offset.steps[axis] + (is_directional(ends->scale) ? turned : point)[axis];
   }
-  dense green =
-      dense_green(work, source->equivalent_points, source->count, probes, target->count, lossy_wavenumber(scale, loss));
+  dense green = dense_green(work, source.equivalent_points, source.count, probes, target.count,
+                            lossy_wavenumber(ends->scale, band_node(ends->band, node)));
   /* K = T_target^T G T_source, where T takes moments to equivalent strengths: the paper's reduced M2L. */
-  dense potentials = dense_product(work, CblasTrans, green, source->to_strengths);
-  dense matrix = dense_product(work, CblasTrans, target->to_strengths, potentials);
-  return matrix.data ? factored_record(kernels, trim(matrix, cut * 0.5), cut, memory, work) : NULL;
+  dense potentials = dense_product(work, CblasTrans, green, source.to_strengths);
+  return dense_product(work, CblasTrans, target.to_strengths, potentials);
 }
 
-/* Copies a column-major rows x columns array, or its transpose, into one whose height is rounded up. */
+fda_record *fda_make_m2l(const translation_ends *ends, fda_offset offset, double cut, arena *memory, workspace *work) {
+  size_t nodes = band_node_count(ends->band);
+  dense stack = new_stack(ends, work);
+  double radians = unit_wavenumber(ends->scale) * offset_length(offset);
+  for (size_t node = 0; node < nodes; node++)
+    put_in_stack(stack, node, m2l_at(ends, node, offset, work), exp(band_node(ends->band, node) * radians));
+  return work->failed ? NULL : factored_record(ends->kernels, trim(stack, nodes, cut * 0.5), cut, memory, work);
+}
+
+/* Copies the mix of a column-major stack of rows x columns arrays, or its transpose, into an array whose height is
+ * rounded up. */
 static void *lay_out(const kernel_set *kernels, void *to, const void *from, size_t rows, size_t columns,
-                     bool transposed, double factor) {
+                     bool transposed, const node_mix *mix) {
   size_t height = round_up(transposed ? columns : rows, ROW_STEP);
-  for (size_t j = 0; j < columns; j++)
-    for (size_t i = 0; i < rows; i++)
-      complex_put(kernels, to, transposed ? j + i * height : i + j * height,
-                  factor * complex_get(kernels, from, i + j * rows));
+  for (size_t j = 0; j < columns; j++) {
+    for (size_t i = 0; i < rows; i++) {
+      double complex sum = 0;
+      for (size_t node = 0; node < mix->count; node++)
+        sum += mix->weights[node] * complex_get(kernels, from, (i + j * rows) * mix->count + node);
+      complex_put(kernels, to, transposed ? j + i * height : i + j * height, sum);
+    }
+  }
   return complex_at(kernels, to, height * (transposed ? rows : columns));
 }
 
-bool fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed, double factor,
+bool fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed, const node_mix *mix,
                           arena *memory, factored_matrix *matrix) {
-  size_t sizes[2] = {record->shape[0], record->shape[2]}, rank = record->shape[1];
+  size_t sizes[2] = {record->shape[0] / mix->count, record->shape[2]}, rank = record->shape[1];
   size_t rows = sizes[transposed], columns = sizes[!transposed], height = round_up(rows, ROW_STEP);
   void *data = arena_allocate(memory, rank ? height * rank + round_up(rank, ROW_STEP) * columns : height * columns,
                               kernels->size);
   if (!data) return false;
   *matrix = (factored_matrix){height, rank, columns, data, NULL};
   if (!rank) {
-    lay_out(kernels, data, record->data, sizes[0], sizes[1], transposed, factor);
+    lay_out(kernels, data, record->data, sizes[0], sizes[1], transposed, mix);
     return true;
   }
-  const void *factors[2] = {record->data, complex_at(kernels, record->data, sizes[0] * rank)};
-  void *right = lay_out(kernels, data, factors[transposed], rows, rank, false, factor);
-  lay_out(kernels, right, factors[!transposed], columns, rank, true, 1);
+  const void *factors[2] = {record->data, complex_at(kernels, record->data, record->shape[0] * rank)};
+  const node_mix *mixes[2] = {mix, &(node_mix){1, {1}}};
+  void *right = lay_out(kernels, data, factors[transposed], rows, rank, false, mixes[transposed]);
+  lay_out(kernels, right, factors[!transposed], columns, rank, true, mixes[!transposed]);
   matrix->right = right;
   return true;
 }

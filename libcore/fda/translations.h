@@ -5,15 +5,28 @@
 #include "fda/basis.h"
 #include "fda/offsets.h"
 
-/* From a child's moments to its parent's. `matrix` is numbered as in lists.h, and `scale` is the child's. */
-fda_record *fda_make_m2m(const kernel_set *kernels, int scale, double loss, size_t matrix, const fda_basis *child,
-                         const fda_basis *parent, arena *memory, workspace *work);
-/* From moments to local coefficients, as a product of two thin factors that drops what is below `cut`. */
-fda_record *fda_make_m2l(const kernel_set *kernels, int scale, double loss, fda_offset offset, const fda_basis *source,
-                         const fda_basis *target, double cut, arena *memory, workspace *work);
+/* The bases that a translation leads from and to, and the scale of the first. */
+typedef struct {
+  const kernel_set *kernels;
+  int scale;
+  loss_band band;
+  fda_record *from, *to;
+} translation_ends;
 
-/* Lays out the record's matrix, or its transpose, times `factor` for the kernels. */
-bool fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed, double factor,
+/* From a child's moments to its parent's. `matrix` is numbered as in lists.h. */
+fda_record *fda_make_m2m(const translation_ends *ends, size_t matrix, arena *memory, workspace *work);
+/* From moments to local coefficients, as a product of two thin factors that drops what is below `cut`. It lacks the
+ * loss between the cubes' centres, which changes too fast to be interpolated. */
+fda_record *fda_make_m2l(const translation_ends *ends, fda_offset offset, double cut, arena *memory, workspace *work);
+
+/* The matrices at the nodes of a band, each times its weight. */
+typedef struct {
+  size_t count;
+  double weights[BAND_NODES];
+} node_mix;
+
+/* Lays out that mix of the record's matrices, or its transpose, for the kernels. */
+bool fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed, const node_mix *mix,
                           arena *memory, factored_matrix *matrix);
 
 #endif

@@ -128,13 +128,28 @@ static void a_finer_tolerance_is_kept_too(void **state) {
 /* A sum need only be right against what a source gives nearby, so the losses are such that some sound arrives. */
 static void lossy_waves_keep_the_tolerance(void **state) {
   (void)state;
-  const double cases[][2] = {{0.0625, 0.8}, {0.5, 0.1}, {2, 0.004}, {8, 3e-4}};
-  for (size_t i = 0; i < 4; i++) assert_below(error_at(cases[i][0], 1e-3, cases[i][1]), limit_at(cases[i][0]));
+  const double cases[][2] = {{0.0625, 0.8}, {0.5, 0.1}, {2, 0.004}, {8, 3e-4}, {2, 1e-5}};
+  for (size_t i = 0; i < 5; i++) assert_below(error_at(cases[i][0], 1e-3, cases[i][1]), limit_at(cases[i][0]));
+}
+
+/* A parabola through Chebyshev nodes errs most at the band's ends, and halfway to them. */
+static void one_band_of_matrices_serves_all_its_losses(void **state) {
+  (void)state;
+  for (int scale = -2; scale <= 0; scale++) {
+    loss_band band = band_around(0.2, unit_wavenumber(scale), 1e-3);
+    double squares = 0;
+    for (int step = -2; step <= 2; step++) {
+      double loss = band.centre + 0.499 * step * band.half_width;
+      assert_true(band_around(loss, unit_wavenumber(scale), 1e-3).centre == band.centre);
+      squares += pow(error_at(ldexp(1, scale), 1e-3, loss), 2);
+    }
+    assert_below(sqrt(squares / 5), limit_at(1));
+  }
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(every_width_of_cube_keeps_the_tolerance),
-                                     cmocka_unit_test(a_finer_tolerance_is_kept_too),
-                                     cmocka_unit_test(lossy_waves_keep_the_tolerance)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(every_width_of_cube_keeps_the_tolerance), cmocka_unit_test(a_finer_tolerance_is_kept_too),
+      cmocka_unit_test(lossy_waves_keep_the_tolerance), cmocka_unit_test(one_band_of_matrices_serves_all_its_losses)};
   return cmocka_run_group_tests(tests, NULL, release_shared);
 }

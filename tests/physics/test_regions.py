@@ -152,9 +152,7 @@ def test_a_weak_cube_scatters_as_the_born_approximation(runs):
     assert_right(results, results.far_field(), k**2 / (4 * np.pi) * contrast * transform)
 
 
-@pytest.mark.parametrize(
-    "losses", [{"attenuation": 0.1}, {"sound_speed": [1477.3, -40]}], ids=["slight", "in proportion"]
-)
+@pytest.mark.parametrize("losses", [{"attenuation": 0.1}, {"attenuation": 300}], ids=["slight", "strong and constant"])
 def test_a_sweep_in_a_lossy_sea_shares_its_translation_matrices(runs, losses):
     sea, frequencies = WATER | losses, [200000, 208000]
     job = {"mesh": sphere(4, radius=0.01, smooth=True), "medium": sea, "frequency": frequencies, "far_field": AROUND}
