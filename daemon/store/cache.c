@@ -63,8 +63,8 @@ struct matrix_cache {
   sqlite3 *database;     /* NULL while it cannot be opened */
   sqlite3_stmt *select, *insert;
   bool resting, locked_out; /* until the next flush: it does nothing; it only reads */
-  bool writing;
-  int waited; /* milliseconds, since the last commit */
+  bool reading, writing;    /* in a transaction of that kind */
+  int waited;               /* milliseconds, since the last commit */
   entry_use uses[MAX_USES];
   size_t use_count;
 };
@@ -84,7 +84,7 @@ static void disconnect(matrix_cache *cache) {
   sqlite3_close(cache->database);
   cache->select = cache->insert = NULL;
   cache->database = NULL;
-  cache->writing = false;
+  cache->reading = cache->writing = false;
   cache->use_count = 0;
 }
 
@@ -152,7 +152,18 @@ static bool is_ready(matrix_cache *cache) {
   return !cache->resting;
 }
 
+/* A run of gets shares one transaction, which saves taking the file's lock for each. */
+static void begin_reading(matrix_cache *cache) {
+  if (sqlite3_get_autocommit(cache->database)) cache->reading = database_run(cache->database, "BEGIN", "") == SQLITE_OK;
+}
+
+static void end_reading(matrix_cache *cache) {
+  if (cache->reading) database_run(cache->database, "COMMIT", "");
+  cache->reading = false;
+}
+
 static int begin(matrix_cache *cache) {
+  end_reading(cache);
   cache->writing = true;
   return sqlite3_get_autocommit(cache->database) ? database_run(cache->database, "BEGIN IMMEDIATE", "") : SQLITE_OK;
 }
@@ -199,6 +210,7 @@ static void bind_key(sqlite3_stmt *statement, const fdbem_cache_key *key) {
 }
 
 static void *read_matrix(matrix_cache *cache, const fdbem_cache_key *key, size_t *size) {
+  begin_reading(cache);
   bind_key(cache->select, key);
   int code = sqlite3_step(cache->select);
   const void *stored = code == SQLITE_ROW ? sqlite3_column_blob(cache->select, 0) : NULL;
@@ -247,6 +259,7 @@ static void put(void *user, const fdbem_cache_key *key, const void *bytes, size_
 static void flush(void *user) {
   matrix_cache *cache = user;
   pthread_mutex_lock(&cache->mutex);
+  end_reading(cache);
   if (cache->database && (cache->use_count || !sqlite3_get_autocommit(cache->database))) commit(cache);
   cache->resting = cache->locked_out = false;
   pthread_mutex_unlock(&cache->mutex);

@@ -1,5 +1,6 @@
 #include "adapt/constant_solver.h"
 
+#include "adapt/sweep.h"
 #include "answer/answer.h"
 #include "bem/constant.h"
 
@@ -12,12 +13,15 @@ bool constant_solver_plan(constant_solver *solver, const solver_task *task) {
   solver->yardstick_task = *task;
   solver->yardstick_task.settings.elements = FDBEM_ELEMENTS_AUTO;
   solver->yardstick_task.settings.accuracy *= YARDSTICK_SHARE;
+  solver->yardstick_task.settings.sweep = NULL;
   solver->yardstick_task.problem.method = FDBEM_METHOD_AUTO;
   solver->yardstick_task.problem.p = 0;
   if (task->media->wavenumber != task->problem.wavenumber)
     return context_fail(context, FDBEM_ERROR_ARGUMENT,
                         "Constant elements take only a fluid without losses. Choose other elements.");
-  return system_plan(&solver->system, constant_create(context, task->model.surface, &task->problem), &task->problem);
+  preconditioner *kept = task->settings.sweep ? &task->settings.sweep->inverse : NULL;
+  return system_plan(&solver->system, constant_create(context, task->model.surface, &task->problem, kept),
+                     &task->problem);
 }
 
 fdbem_estimate constant_solver_estimate(const constant_solver *solver) {
@@ -100,6 +104,7 @@ bool constant_solver_answer(constant_solver *solver, const fdbem_excitation *exc
   for (size_t i = 0; runs && i < count; i++) {
     runs[i] = system_new_run(system, &excitations[i], &memory);
     runs[i].audited = true;
+    runs[i].trail = sweep_trail(task, i, count);
   }
   bool good = context_running(memory.context) && system_solve(system, runs, count);
   for (size_t i = 0; good && i < count; i++) {

@@ -1,6 +1,7 @@
 /* The public calls on a solver. */
 #include "adapt/constant_solver.h"
 #include "adapt/outlook.h"
+#include "adapt/sweep.h"
 #include "answer/answer.h"
 
 #include <stdlib.h>
@@ -24,6 +25,7 @@ void fdbem_solver_destroy(fdbem_solver *solver) {
   if (!solver) return;
   constant_solver_close(&solver->constant);
   study_close(&solver->study);
+  sweep_end(&solver->task);
   arena_clear(&solver->task.memory);
   free(solver->histories);
   free(solver);
@@ -34,7 +36,7 @@ static fdbem_solver *planned_solver(fdbem_context *context, const fdbem_surface 
   fdbem_solver *solver = context_allocate(context, 1, sizeof *solver);
   if (!solver) return NULL;
   solver->context = context;
-  if (task_open(&solver->task, context, surface, problem, settings) &&
+  if (task_open(&solver->task, context, surface, problem, settings) && sweep_begin(&solver->task) &&
       (!is_constant(solver) || constant_solver_plan(&solver->constant, &solver->task)))
     return solver;
   fdbem_solver_destroy(solver);
@@ -45,7 +47,9 @@ fdbem_status fdbem_solver_estimate_range(fdbem_context *context, const fdbem_sur
                                          const fdbem_problem *problem, const fdbem_settings *settings,
                                          fdbem_estimate range[2], fdbem_error *error) {
   context_begin(context);
-  fdbem_solver *solver = planned_solver(context, surface, problem, settings);
+  fdbem_settings alone = *settings;
+  alone.sweep = NULL;
+  fdbem_solver *solver = planned_solver(context, surface, problem, &alone);
   if (solver) {
     range[0] = is_constant(solver) ? constant_solver_estimate(&solver->constant) : choose_start(&solver->task).estimate;
     range[1] = range[0];

@@ -175,6 +175,7 @@ bool stage_solve(solver_stage *stage, stage_run *runs, size_t count, bool rough,
   system_run *block = arena_new(memory, system_run, count);
   for (size_t i = 0; block && i < count; i++) {
     block[i] = system_new_run(&stage->low, runs[i].excitation, memory);
+    block[i].trail = runs[i].trail;
     block[i].audited = !stage->plan.gives_higher && !rough;
     block[i].goal = rough ? ROUGH_GOAL / 4 : goal_of(stage, &stage->low, runs[i].excitation);
     if (stage->plan.check == CHECK_LIGHT)

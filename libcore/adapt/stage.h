@@ -45,6 +45,7 @@ bool stage_may_leak(const solver_stage *stage);
 /* One excitation in both systems. */
 typedef struct {
   const fdbem_excitation *excitation;
+  solution_trail *trail; /* of the lower system, or NULL */
   system_run low, high;
   goal_values answer, difference;
   goal_error error;     /* of the answer, as estimated */

@@ -1,6 +1,7 @@
 #include "adapt/study.h"
 
 #include "adapt/marking.h"
+#include "adapt/sweep.h"
 #include "answer/answer.h"
 
 /* Shares of the accuracy: what refinement aims for; from where the algebra's error is cut, to what, and below what it
@@ -16,6 +17,8 @@ static const double RAISE_FROM = 5;
 static const double CHANGE_SHOWS = 0.7, MEANINGLESS = 0.3, MOST_DISTRUST = 3;
 /* A block whose first round is within this share of the accuracy did not need what earlier blocks added. */
 static const double OVERDONE = 0.1;
+/* A refined tiling is kept for a wavenumber within this factor, unless its first round was within this share. */
+static const double NEAR_WAVENUMBER = 1.3, OVERDONE_IN_SWEEP = 0.2;
 enum { MOST_DENSE_UNKNOWNS = 8000 };
 
 static void close_stage(solver_study *study) {
@@ -30,7 +33,46 @@ static void drop_tiling(solver_study *study) {
 
 void study_close(solver_study *study) {
   close_stage(study);
+  fdbem_sweep *sweep = study->is_worth_keeping ? study->task->settings.sweep : NULL;
+  if (sweep) {
+    sweep->refined = (kept_tiling){study->tiles, study->plan, study->start.plan.degree, study->task->model.wavenumber};
+    study->tiles = (tiling){.count = 0};
+  }
+  study->is_worth_keeping = false;
   drop_tiling(study);
+}
+
+/* Makes the study's tiling from a given one, whose tiles are cut where the wavelength or the curvature asks for it. */
+static bool resolve_waves(solver_study *study, tiling *given) {
+  const solver_task *task = study->task;
+  float *sizes = arena_new(&given->memory, float, given->count);
+  bool any = given->tiles != NULL;
+  for (size_t t = 0; sizes && t < given->count; t++) {
+    tile piece = tile_of(given->tiles, t);
+    sizes[t] = (float)first_size(task, study->plan.degree, piece.parent);
+    any |= sizes[t] < 2 * task->model.info->longest_edge && tile_size(given->surface, &piece, NULL) > sizes[t];
+  }
+  bool good = sizes && (any ? tiling_refine(&study->tiles, given, sizes, INT32_MAX / MAX_NODES)
+                            : tiling_open(&study->tiles, task->model.context, given->surface));
+  if (!good) drop_tiling(study);
+  return good;
+}
+
+/* Starts where the last frequency ended, if that was near. */
+static bool take_kept_tiling(solver_study *study) {
+  const solver_task *task = study->task;
+  if (!task->settings.sweep) return true;
+  kept_tiling kept = task->settings.sweep->refined;
+  task->settings.sweep->refined.tiles = (tiling){.count = 0};
+  bool good = true;
+  if (kept.tiles.count && study->start.refines && kept.first_degree == study->start.plan.degree &&
+      fabs(log(task->model.wavenumber / kept.wavenumber)) <= log(NEAR_WAVENUMBER)) {
+    study->plan = kept.plan;
+    study->has_moved = true;
+    good = resolve_waves(study, &kept.tiles);
+  }
+  arena_clear(&kept.tiles.memory);
+  return good;
 }
 
 static bool make_first_tiling(solver_study *study, const solver_start *start) {
@@ -44,17 +86,8 @@ static bool make_first_tiling(solver_study *study, const solver_start *start) {
         "the units.",
         start->faces);
   tiling given = {0};
-  bool good = tiling_open(&given, context, task->model.surface), any = false;
-  float *sizes = good ? arena_new(&given.memory, float, given.count) : NULL;
-  for (size_t t = 0; sizes && t < given.count; t++) {
-    tile piece = tile_of(NULL, t);
-    sizes[t] = (float)first_size(task, start->plan.degree, t);
-    any |= sizes[t] < 2 * task->model.info->longest_edge && tile_size(given.surface, &piece, NULL) > sizes[t];
-  }
-  good = sizes && (any ? tiling_refine(&study->tiles, &given, sizes, INT32_MAX / MAX_NODES)
-                       : tiling_open(&study->tiles, context, given.surface));
+  bool good = tiling_open(&given, context, task->model.surface) && resolve_waves(study, &given);
   arena_clear(&given.memory);
-  if (!good) drop_tiling(study);
   return good;
 }
 
@@ -74,8 +107,8 @@ bool study_open(solver_study *study, const solver_task *task) {
   study->most_unknowns = fmax(fewest, growth * count_unknowns(start.faces, start.plan.degree));
   if (!task_is_automatic(task)) study->limit = FDBEM_SHORTFALL_ELEMENTS;
   if (task_is_automatic(task) && !start.refines) study->limit = FDBEM_SHORTFALL_MEMORY;
-  return (start.plan.check == CHECK_NONE || goal_open(&study->goal, task)) && open_stage(study) &&
-         system_build(&study->stage.low);
+  return (start.plan.check == CHECK_NONE || goal_open(&study->goal, task)) && take_kept_tiling(study) &&
+         open_stage(study) && system_build(&study->stage.low);
 }
 
 /* ---- One round ---- */
@@ -217,6 +250,7 @@ static fdbem_shortfall plan_next(solver_study *study, const study_round *round, 
 static void exchange(solver_study *study, next_round *other) {
   next_round own = {study->plan, other->tiles.count ? study->tiles : (tiling){.count = 0}};
   close_stage(study);
+  sweep_clear_trails(study->task);
   study->plan = other->plan;
   if (other->tiles.count) study->tiles = other->tiles;
   *other = own;
@@ -267,9 +301,9 @@ static double seconds_but_for_setup(const solver_stage *stage) {
 }
 
 /* One faint echo may have asked for far more than the angles after it need. */
-static bool is_overdone(const solver_study *study, const fdbem_answer *first, const study_round *round) {
+static bool is_overdone(const solver_study *study, const fdbem_answer *first, const study_round *round, double share) {
   return study->has_moved && !study->limit && first->info.rounds == 1 && round->worst &&
-         round->worst->error.size < OVERDONE * study->task->settings.accuracy;
+         round->worst->error.size < share * study->task->settings.accuracy;
 }
 
 static void return_to_start(solver_study *study) {
@@ -284,14 +318,19 @@ bool study_answer(solver_study *study, const fdbem_excitation *excitations, size
   arena memory = {context, NULL};
   study_round round = {.memory = {context, NULL}, .runs = arena_new(&memory, stage_run, count), .count = count};
   next_round other = {0};
-  for (size_t i = 0; round.runs && i < count; i++) round.runs[i].excitation = &excitations[i];
+  for (size_t i = 0; round.runs && i < count; i++) {
+    round.runs[i].excitation = &excitations[i];
+    round.runs[i].trail = sweep_trail(study->task, i, count);
+  }
   fdbem_shortfall shortfall = round.runs ? run_rounds(study, &round, &other, answers) : FDBEM_SHORTFALL_NONE;
   double seconds = (seconds_but_for_setup(&study->stage) - start) / (double)count;
   for (size_t i = 0; context_running(context) && i < count; i++)
     complete_info(study, shortfall, seconds, &answers[i]->info);
+  study->is_worth_keeping = context_running(context) && study->has_moved && !shortfall && round.converged &&
+                            !is_overdone(study, answers[0], &round, OVERDONE_IN_SWEEP);
   if (!context_running(context))
     close_stage(study);
-  else if (is_overdone(study, answers[0], &round))
+  else if (is_overdone(study, answers[0], &round, OVERDONE))
     return_to_start(study);
   arena_clear(&other.tiles.memory);
   arena_clear(&round.memory);

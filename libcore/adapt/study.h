@@ -16,8 +16,9 @@ typedef struct {
   solver_start start;
   stage_plan plan;
   solver_stage stage;
-  bool is_open;   /* the stage is, on these tiles and with this plan */
-  bool has_moved; /* from the start */
+  bool is_open;          /* the stage is, on these tiles and with this plan */
+  bool has_moved;        /* from the start */
+  bool is_worth_keeping; /* the tiling is, for the next frequency */
   double most_unknowns;
   fdbem_shortfall limit; /* what has ended refinement for good */
   size_t block_size;

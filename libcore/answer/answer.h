@@ -26,8 +26,5 @@ void answer_describe(fdbem_answer *answer);
 typedef bool field_user(void *user, const sound_field *field);
 /* Calls `use` with the answer's field, inside a context that has begun. */
 bool answer_use_field(fdbem_context *context, const fdbem_answer *answer, field_user *use, void *user);
-/* fdbem_answer_get_far, inside a context that has begun. */
-bool answer_find_amplitudes(fdbem_context *context, const fdbem_answer *answer, const double *directions, size_t count,
-                            double complex *amplitudes);
 
 #endif

@@ -24,5 +24,7 @@ bool field_find_gradients(const sound_field *field, const double *points, const 
 /* Along directions[count][3] of any length but zero. */
 bool field_find_amplitudes(const sound_field *field, const double *directions, size_t count,
                            double complex *amplitudes);
+/* The integral of the square of the amplitude over all directions. */
+bool field_integrate_far(const sound_field *field, double *integral);
 
 #endif

@@ -48,15 +48,6 @@ static bool open_evaluator(evaluator *state, fdbem_context *context, const fdbem
          model_check_values(&state->model, field->normal_derivative, "normal derivative");
 }
 
-bool answer_find_amplitudes(fdbem_context *context, const fdbem_answer *answer, const double *directions, size_t count,
-                            double complex *amplitudes) {
-  evaluator state;
-  bool good = open_evaluator(&state, context, answer, answer->field.direct, count) &&
-              field_find_amplitudes(&state.field, directions, count, amplitudes);
-  arena_clear(&state.walls.memory);
-  return good;
-}
-
 bool answer_use_field(fdbem_context *context, const fdbem_answer *answer, field_user *use, void *user) {
   evaluator state;
   bool good = open_evaluator(&state, context, answer, false, 0) && use(user, &state.field);
@@ -89,7 +80,10 @@ fdbem_status fdbem_answer_get_gradient(fdbem_context *context, const fdbem_answe
 fdbem_status fdbem_answer_get_far(fdbem_context *context, const fdbem_answer *answer, const double *directions,
                                   size_t count, fdbem_complex *amplitudes, fdbem_error *error) {
   context_begin(context);
-  if (context_phase(context, "far_field")) answer_find_amplitudes(context, answer, directions, count, amplitudes);
+  evaluator state;
+  if (open_evaluator(&state, context, answer, answer->field.direct, count) && context_phase(context, "far_field"))
+    field_find_amplitudes(&state.field, directions, count, amplitudes);
+  arena_clear(&state.walls.memory);
   return context_end(context, error);
 }
 

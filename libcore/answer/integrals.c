@@ -107,36 +107,7 @@ fdbem_complex fdbem_answer_integrate(const fdbem_answer *answer, fdbem_integral 
   return sum;
 }
 
-/* Gauss rings about the z axis. |f|^2 has a degree of a little over twice `size`, the wavenumber times the radius. */
-static bool integrate_far_field(fdbem_context *context, const fdbem_answer *answer, double size, double *integral) {
-  size_t rings = (size_t)ceil(size + 4 + (size > SMALL_BODY ? 2 * cbrt(size) : 0)), around = 2 * rings;
-  arena memory = {context, NULL};
-  double *nodes = arena_new(&memory, double, rings), *weights = arena_new(&memory, double, rings);
-  double *directions = arena_new(&memory, double, 3 * rings * around);
-  double complex *amplitudes = arena_new(&memory, double complex, rings *around);
-  bool good = context_running(context);
-  if (good) gauss_jacobi((int)rings, 0, nodes, weights);
-  for (size_t i = 0; good && i < rings * around; i++) {
-    double z = 2 * nodes[i / around] - 1, angle = 2 * M_PI * (double)(i % around) / (double)around;
-    directions[3 * i] = sqrt(1 - z * z) * cos(angle);
-    directions[3 * i + 1] = sqrt(1 - z * z) * sin(angle);
-    directions[3 * i + 2] = z;
-  }
-  good = good && answer_find_amplitudes(context, answer, directions, rings * around, amplitudes);
-  *integral = 0;
-  for (size_t i = 0; good && i < rings * around; i++)
-    *integral += 4 * M_PI / (double)around * weights[i / around] * squared(amplitudes[i]);
-  arena_clear(&memory);
-  return good;
-}
-
-/* The same, as if the distant mirror planes were not there. */
-static bool integrate_without_distant_images(fdbem_context *context, const fdbem_answer *answer, double size,
-                                             double *integral) {
-  fdbem_answer alone = *answer;
-  alone.without_distant_images = true;
-  return integrate_far_field(context, &alone, size, integral);
-}
+static bool integrate_far(void *integral, const sound_field *field) { return field_integrate_far(field, integral); }
 
 static bool find_power(fdbem_context *context, const fdbem_answer *answer, double *power) {
   const fdbem_field *field = &answer->field;
@@ -154,15 +125,16 @@ static bool find_power(fdbem_context *context, const fdbem_answer *answer, doubl
   double k = field->wavenumber, size = k * model_diameter(&model) / 2, integral = 0;
   if (size > SMALL_BODY && fabs(cimag(work)) >= REACTIVE * cabs(work)) return true;
   if (size <= WIDEST) {
-    if (!integrate_far_field(context, answer, size, &integral)) return false;
+    if (!answer_use_field(context, answer, integrate_far, &integral)) return false;
     *power = k * integral;
     return true;
   }
   /* Images that far away change the power by less than one part in `size`. */
   model_drop_distant_images(&model);
-  double own_size = k * model_diameter(&model) / 2;
-  if (own_size > WIDEST) return true;
-  if (!integrate_without_distant_images(context, answer, own_size, &integral)) return false;
+  if (k * model_diameter(&model) / 2 > WIDEST) return true;
+  fdbem_answer alone = *answer;
+  alone.without_distant_images = true;
+  if (!answer_use_field(context, &alone, integrate_far, &integral)) return false;
   *power = k * integral * (1 << fdbem_surface_get_options(field->surface)->plane_count) / model.image_count;
   return true;
 }

@@ -1,6 +1,5 @@
-/* Large blocks are mapped, with huge pages where they fit. On virtual machines a page that the system has not used
- * lately costs far more to touch than one that was just freed, so a freed block stays mapped until the moment another
- * is needed. */
+/* Large blocks are mapped, with huge pages where they fit. On virtual machines the first touch of a page costs far more
+ * than clearing it, so a freed block stays mapped as a spare, and later blocks are cut from the spares. */
 #include "base/memory.h"
 
 #include "base/context.h"
@@ -9,12 +8,14 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { LINE = 64, HUGE_PAGE = 2 << 20, LARGE_BLOCK = 256 << 10 };
+enum { LINE = 64, HUGE_PAGE = 2 << 20, STEP = 64 << 10, LARGE_BLOCK = 256 << 10 };
 
 struct memory_block {
   memory_block *next, *previous;
   size_t bytes; /* with this header */
 };
+
+static char *end_of(memory_block *block) { return (char *)block + block->bytes; }
 
 static void release_locked(memory_pool *pool, size_t bytes) {
   while (pool->spare && bytes > 0) {
@@ -34,46 +35,88 @@ static void release_locked(memory_pool *pool, size_t bytes) {
 void memory_pool_release(memory_pool *pool, size_t bytes) {
   pthread_mutex_lock(&pool->lock);
   release_locked(pool, bytes);
+  pool->most = pool->used + pool->spare_bytes;
   pthread_mutex_unlock(&pool->lock);
 }
 
-static bool reserve(memory_pool *pool, size_t bytes) {
+/* The spares are listed by address, and neighbours are joined. */
+static void add_spare(memory_pool *pool, memory_block *block) {
+  memory_block *before = NULL, **link = &pool->spare;
+  for (; *link && (uintptr_t)*link < (uintptr_t)block; link = &(*link)->next) before = *link;
+  pool->spare_bytes += block->bytes;
+  block->next = *link;
+  *link = block;
+  if (block->next && end_of(block) == (char *)block->next)
+    *block = (memory_block){block->next->next, NULL, block->bytes + block->next->bytes};
+  if (before && end_of(before) == (char *)block)
+    *before = (memory_block){block->next, NULL, before->bytes + block->bytes};
+}
+
+/* From the smallest spare that is large enough; or else all of the largest, to be grown. */
+static memory_block *take_spare(memory_pool *pool, size_t bytes) {
+  memory_block **best = &pool->spare;
+  for (memory_block **link = best; *link; link = &(*link)->next) {
+    size_t own = (*link)->bytes, so_far = (*best)->bytes;
+    if (so_far < bytes ? own > so_far : own >= bytes && own < so_far) best = link;
+  }
+  memory_block *block = *best;
+  if (!block) return NULL;
+  *best = block->next;
+  pool->spare_bytes -= block->bytes;
+  if (block->bytes > bytes) {
+    memory_block *rest = (memory_block *)((char *)block + bytes);
+    rest->bytes = block->bytes - bytes;
+    block->bytes = bytes;
+    add_spare(pool, rest);
+  }
+  return block;
+}
+
+static bool reserve(memory_pool *pool, size_t bytes, memory_block **spare) {
   pthread_mutex_lock(&pool->lock);
   bool fits = !pool->limit || bytes <= pool->limit - pool->used;
   if (fits) {
     pool->used += bytes;
-    /* Spare blocks never raise the process above the peak of what was in use. */
     pool->peak = max_size(pool->peak, pool->used);
-    if (bytes >= LARGE_BLOCK || pool->used + pool->spare_bytes > pool->peak) release_locked(pool, bytes);
+    if (bytes >= LARGE_BLOCK) *spare = take_spare(pool, bytes);
+    /* Spares never raise the process above the most that was in use. */
+    pool->most = max_size(pool->most, pool->used);
+    if (pool->used + pool->spare_bytes > pool->most) release_locked(pool, pool->used + pool->spare_bytes - pool->most);
   }
   pthread_mutex_unlock(&pool->lock);
   return fits;
 }
 
-static memory_block *obtain(size_t bytes) {
+static memory_block *obtain(size_t bytes, memory_block *spare, bool zeroed) {
   if (bytes < LARGE_BLOCK) {
     void *block = aligned_alloc(LINE, bytes);
-    return block ? memset(block, 0, bytes) : NULL;
+    return block && zeroed ? memset(block, 0, bytes) : block;
   }
-  void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  size_t old_bytes = spare ? spare->bytes : 0;
+  void *block = !spare ? MAP_FAILED : old_bytes == bytes ? spare : mremap(spare, old_bytes, bytes, MREMAP_MAYMOVE);
+  if (block != MAP_FAILED) return zeroed ? memset(block, 0, old_bytes) : block;
+  /* A spare that was joined from several mappings cannot grow. */
+  if (spare) munmap(spare, old_bytes);
+  block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (block == MAP_FAILED) return NULL;
   madvise(block, bytes, MADV_HUGEPAGE);
   return block;
 }
 
-void *arena_allocate(arena *owner, size_t count, size_t size) {
+static void *allocate(arena *owner, size_t count, size_t size, bool zeroed) {
   memory_pool *pool = &owner->context->memory;
   double megabytes = (double)count * (double)size / 1e6;
   size_t bytes = megabytes < 1e12 ? round_up(count * size, LINE) + (size_t)2 * LINE : SIZE_MAX / 2;
-  if (bytes >= LARGE_BLOCK) bytes = round_up(bytes, 1 << 16);
-  if (!reserve(pool, bytes)) {
+  if (bytes >= LARGE_BLOCK) bytes = round_up(bytes, STEP);
+  memory_block *spare = NULL;
+  if (!reserve(pool, bytes, &spare)) {
     context_fail(owner->context, FDBEM_ERROR_MEMORY,
                  "The solve needs %.1f MB more than it holds, which is over its memory budget of %.1f MB. Use a "
                  "coarser mesh, a looser tolerance or symmetry planes, or allow more memory.",
                  megabytes, (double)pool->limit / 1e6);
     return NULL;
   }
-  memory_block *block = obtain(bytes);
+  memory_block *block = obtain(bytes, spare, zeroed);
   pthread_mutex_lock(&pool->lock);
   if (block) {
     *block = (memory_block){.next = owner->blocks, .bytes = bytes};
@@ -89,6 +132,10 @@ void *arena_allocate(arena *owner, size_t count, size_t size) {
   return NULL;
 }
 
+void *arena_allocate(arena *owner, size_t count, size_t size) { return allocate(owner, count, size, true); }
+
+void *arena_allocate_unset(arena *owner, size_t count, size_t size) { return allocate(owner, count, size, false); }
+
 void arena_free(arena *owner, void *data) {
   if (!data) return;
   memory_pool *pool = &owner->context->memory;
@@ -98,13 +145,10 @@ void arena_free(arena *owner, void *data) {
   if (block->previous) block->previous->next = block->next;
   if (owner->blocks == block) owner->blocks = block->next;
   pool->used -= block->bytes;
-  if (block->bytes >= LARGE_BLOCK) {
-    block->next = pool->spare;
-    pool->spare = block;
-    pool->spare_bytes += block->bytes;
-  } else {
+  if (block->bytes >= LARGE_BLOCK)
+    add_spare(pool, block);
+  else
     free(block);
-  }
   pthread_mutex_unlock(&pool->lock);
 }
 
@@ -134,7 +178,7 @@ void *workspace_take(workspace *work, size_t count, size_t size) {
   size_t start = work->wanted;
   work->wanted += round_up(count * size, LINE) + LINE;
   if (work->wanted <= work->capacity) return work->base + start;
-  void *data = arena_allocate(&work->memory, count, size);
+  void *data = arena_allocate_unset(&work->memory, count, size);
   work->failed |= !data;
   return data;
 }
@@ -149,7 +193,7 @@ void workspace_reset(workspace *work) {
   work->wanted = 0;
   if (wanted <= work->capacity || work->failed) return;
   arena_clear(&work->memory);
-  work->base = arena_allocate(&work->memory, wanted + wanted / 8, 1);
+  work->base = arena_allocate_unset(&work->memory, wanted + wanted / 8, 1);
   work->capacity = work->base ? wanted + wanted / 8 : 0;
 }
 

@@ -14,6 +14,7 @@ typedef struct memory_block memory_block;
 typedef struct {
   pthread_mutex_t lock;
   size_t limit, used, peak;
+  size_t most; /* like the peak, which a solver resets, but since the spares were last released */
   size_t spare_bytes;
   memory_block *spare; /* large blocks that were freed but are still mapped */
 } memory_pool;
@@ -25,6 +26,8 @@ typedef struct {
 
 /* Zeroed, aligned to a cache line, and with at least one spare cache line behind it. */
 void *arena_allocate(arena *owner, size_t count, size_t size);
+/* The same but not zeroed, for large arrays that are written whole before they are read. */
+void *arena_allocate_unset(arena *owner, size_t count, size_t size);
 void arena_free(arena *owner, void *data);
 void arena_clear(arena *owner);
 #define arena_new(owner, type, count) ((type *)arena_allocate(owner, count, sizeof(type)))

@@ -1,5 +1,5 @@
 /* Applies the fast operator to a block of vectors. A leaf's rows are read from memory once for the whole block. */
-#include "bem/operator.h"
+#include "bem/split_rows.h"
 
 #include <string.h>
 
@@ -21,18 +21,40 @@ static void *by_source(const application *run, size_t vector, size_t source) {
 }
 
 static void source_task(void *user, size_t index, workspace *work) {
-  (void)work;
   const application *run = user;
   const fda_plan *plan = &run->op->plan;
+  row_block moments = run->op->moment_rows[index];
+  if (!moments.data) {
+    moments.data = workspace_take(work, block_bytes(plan->kernels, &moments), 1);
+    if (moments.data) operator_make_moments(run->op, index, &moments, work);
+    if (work->failed) return;
+  }
   const fda_leaf *leaf = &run->op->rows->layout.tree.source_leaves[index];
   for (size_t vector = 0; vector < run->expansions.count; vector++) {
     void *values = by_source(run, vector, leaf->points.first);
     for (size_t i = 0; i < leaf->points.count; i++)
       complex_put(plan->kernels, values, i,
                   complex_get(plan->kernels, run->in[vector], run->op->unknown_of_source[leaf->points.first + i]));
-    plan->kernels->add_scaled_rows(&run->op->moment_rows[index], values,
-                                   leaf_coefficients(plan, &run->expansions, OUTGOING, leaf, vector));
+    plan->kernels->add_scaled_rows(&moments, values, leaf_coefficients(plan, &run->expansions, OUTGOING, leaf, vector));
   }
+}
+
+/* L2T, by the stored rows or else through the check points. */
+static void add_readings(const application *run, size_t index, const probe *probes, size_t vector, void *out,
+                         workspace *work) {
+  const fda_plan *plan = &run->op->plan;
+  const fda_leaf *leaf = &run->op->rows->layout.tree.target_leaves[index];
+  const row_block *rows = &run->op->reading_rows[index];
+  const void *coefficients = leaf_coefficients(plan, &run->expansions, INCOMING, leaf, vector);
+  if (rows->data || !rows->chunks) {
+    plan->kernels->add_row_products(rows, coefficients, out);
+    return;
+  }
+  double complex *values = workspace_new(work, double complex, rows->count);
+  if (!values) return;
+  for (size_t i = 0; i < rows->count; i++) values[i] = complex_get(plan->kernels, out, i);
+  leaf_add_readings(plan, leaf, probes, coefficients, values, work);
+  for (size_t i = 0; i < rows->count; i++) complex_put(plan->kernels, out, i, values[i]);
 }
 
 static void target_task(void *user, size_t index, workspace *work) {
@@ -41,9 +63,15 @@ static void target_task(void *user, size_t index, workspace *work) {
   const kernel_set *kernels = op->plan.kernels;
   const fda_tree *tree = &op->rows->layout.tree;
   const fda_leaf *leaf = &tree->target_leaves[index];
-  size_t length = op->near_rows[index].chunks * CHUNK;
+  row_block rows = op->near_rows[index];
+  const probe *probes = op->rows->thrift == THRIFT_NONE ? NULL : layout_probes(&op->rows->layout, leaf, work);
+  if (!rows.data) {
+    rows.data = workspace_take(work, block_bytes(kernels, &rows), 1);
+    if (!work->failed) operator_make_near(op, index, probes, &rows, work);
+  }
+  size_t length = round_up(leaf->near_count, CHUNK);
   void *near = workspace_take(work, length, kernels->size);
-  if (!near) return;
+  if (work->failed) return;
   memset(complex_at(kernels, near, leaf->near_count), 0, (length - leaf->near_count) * kernels->size);
   for (size_t vector = 0; vector < run->expansions.count; vector++) {
     const fda_range *range = tree->near + leaf->first_near;
@@ -53,9 +81,11 @@ static void target_task(void *user, size_t index, workspace *work) {
       complex_put(kernels, run->out[vector], row,
                   complex_get(kernels, op->diagonal, row) * complex_get(kernels, run->in[vector], row));
     void *out = complex_at(kernels, run->out[vector], leaf->points.first);
-    kernels->add_row_products(&op->near_rows[index], near, out);
-    kernels->add_row_products(&op->reading_rows[index],
-                              leaf_coefficients(&op->plan, &run->expansions, INCOMING, leaf, vector), out);
+    if (splits_near_rows(op->rows))
+      split_rows_apply(op, leaf, probes, &rows, near, fda_slack_of(&run->expansions, vector), out, work);
+    else
+      kernels->add_row_products(&rows, near, out);
+    add_readings(run, index, probes, vector, out, work);
   }
 }
 

@@ -3,7 +3,7 @@
 #include "bem/constant.h"
 
 #include "bem/direct.h"
-#include "bem/preconditioner.h"
+#include "bem/split_rows.h"
 #include "bem/whole_matrix.h"
 
 #include <stdlib.h>
@@ -28,7 +28,7 @@ typedef struct {
   operator_layout rows;
   fast_operator op;
   operator_buffers buffers;
-  preconditioner inverse;
+  preconditioner *inverse, own_inverse;
 } constant_elements;
 
 static bool is_laid_out(const constant_elements *own) { return own->rows.row_of != NULL; }
@@ -45,6 +45,7 @@ static void drop_layout(discretisation *self) {
   constant_elements *own = (constant_elements *)self;
   operator_layout_close(&own->rows);
   own->rows = (operator_layout){0};
+  self->lasting_order = NULL;
 }
 
 /* The constants are fitted to the benchmark. */
@@ -53,16 +54,20 @@ static operator_cost predict(const discretisation *self, const fda_accuracy *acc
   operator_size size = operator_predict(&own->rows, accuracy);
   double width = (double)size.kernels->size / 8, growth = pow(log10(accuracy->tolerance) / 3, 2);
   double sources = (double)own->model.sources;
+  double near_seconds = width * growth * 1e-8 * (double)size.near_entries,
+         leaf_seconds = growth * growth * 4e-6 * sources;
+  /* The shares of the set-up of near rows, and of the leaves' rows, that each application does again. */
+  static const double AGAIN[][2] = {{0, 0}, {0.2, 0}, {0.2, 0.05}, {0.2, 0.4}, {1, 0.4}};
+  double again = AGAIN[own->rows.thrift][0] * near_seconds + AGAIN[own->rows.thrift][1] * leaf_seconds;
   return (operator_cost){.kernels = size.kernels,
                          .stored_bytes = size.stored_bytes,
                          .preconditioner_bytes = preconditioner_predict_bytes(self->size),
                          .buffer_bytes = size.buffer_bytes,
                          .work_bytes = size.work_bytes,
-                         .setup_seconds = width * growth * 1e-8 * (double)size.near_entries +
-                                          growth * growth * 4e-6 * sources + 2e-9 * (double)size.stored_bytes +
-                                          size.matrix_seconds,
+                         .setup_seconds =
+                             near_seconds + leaf_seconds + 2e-9 * (double)size.stored_bytes + size.matrix_seconds,
                          .preconditioner_seconds = 1e-5 * (double)self->size,
-                         .iteration_seconds = size.pass_seconds + 6e-11 * (double)size.stored_bytes,
+                         .iteration_seconds = size.pass_seconds + again + 6e-11 * (double)size.stored_bytes,
                          .excitation_seconds = 1e-6 * sources};
 }
 
@@ -70,7 +75,8 @@ static bool lay_out_with(discretisation *self, size_t near_limit) {
   constant_elements *own = (constant_elements *)self;
   drop_layout(self);
   if (!operator_layout_open(&own->rows, &own->model, near_limit)) return false;
-  self->needs_preconditioner = self->size <= SMALL_MESH || own->rows.grading > STRONG_GRADING;
+  self->lasting_order = own->rows.layout.tree.target_order;
+  self->needs_preconditioner = self->size <= SMALL_MESH || own->rows.grading > STRONG_GRADING || own->inverse->clusters;
   return true;
 }
 
@@ -94,23 +100,32 @@ static bool lay_out(discretisation *self, const fda_accuracy *accuracy) {
   return (is_laid_out(own) && own->rows.layout.tree.options.near_limit == best_limit) || lay_out_with(self, best_limit);
 }
 
+static bool economise(discretisation *self, const fda_accuracy *accuracy) {
+  operator_layout *rows = &((constant_elements *)self)->rows;
+  if (rows->thrift == THRIFT_CLOSE) return false;
+  rows->thrift++;
+  return rows->thrift != THRIFT_DISTANT ||
+         split_rows_survey(rows, ldexp(accuracy->tolerance, -accuracy->tightening), &rows->close_chunks);
+}
+
 static void release(discretisation *self) {
   constant_elements *own = (constant_elements *)self;
-  arena_clear(&own->inverse.memory);
   operator_close(&own->op);
   self->preconditioned = false;
 }
 
 static bool build(discretisation *self, const fda_accuracy *accuracy) {
   constant_elements *own = (constant_elements *)self;
-  if (!open_boundary(own) || !operator_open(&own->op, &own->rows, &own->boundary, accuracy)) return false;
+  if (!open_boundary(own)) return false;
+  if (!preconditioner_suits(own->inverse, &own->boundary)) preconditioner_close(own->inverse);
+  if (!operator_open(&own->op, &own->rows, &own->boundary, accuracy)) return false;
   self->kernels = own->op.plan.kernels;
   return true;
 }
 
 static bool add_preconditioner(discretisation *self) {
   constant_elements *own = (constant_elements *)self;
-  self->preconditioned = preconditioner_build(&own->inverse, &own->op);
+  self->preconditioned = own->inverse->clusters || preconditioner_build(own->inverse, &own->op);
   return self->preconditioned;
 }
 
@@ -119,13 +134,15 @@ static bool reserve(discretisation *self, size_t count, arena *memory) {
   return operator_buffers_allocate(&own->buffers, &own->op, count, memory);
 }
 
-static bool apply(discretisation *self, void *const *in, void *const *out, size_t count) {
+static bool apply(discretisation *self, void *const *in, void *const *out, size_t count, const double *slacks) {
   constant_elements *own = (constant_elements *)self;
+  own->buffers.expansions.slacks = slacks;
   return operator_apply(&own->op, &own->buffers, in, out, count);
 }
 
 static bool precondition(discretisation *self, void *const *in, void *const *out, size_t count) {
-  return preconditioner_apply(&((constant_elements *)self)->inverse, in, out, count);
+  const constant_elements *own = (constant_elements *)self;
+  return preconditioner_apply(own->inverse, &own->op, in, out, count);
 }
 
 static bool assemble(discretisation *self, const fda_accuracy *accuracy, double complex *matrix) {
@@ -138,14 +155,17 @@ static bool assemble(discretisation *self, const fda_accuracy *accuracy, double 
 /* Adds the potential of the known data at every centre to values[triangles]. */
 static bool add_known_potential(const constant_elements *own, bem_density known, double complex *values,
                                 arena *memory) {
+  bem_quadrature quadrature = is_laid_out(own) ? own->op.quadrature : quadrature_make(&own->model, own->dense_accuracy);
+  if (density_is_sparse(&own->model, known)) return direct_add_sparse(&quadrature, known, values);
   if (is_laid_out(own)) {
     fast_engine engine = operator_engine(&own->op);
     return fast_sum(&engine, known, values);
   }
   size_t count = own->model.triangles;
-  bem_quadrature quadrature = quadrature_make(&own->model, own->dense_accuracy);
   double complex *potentials = arena_new(memory, double complex, count);
-  if (!potentials || !direct_sum(&quadrature, known, model_centres(&own->model), NULL, count, potentials)) return false;
+  if (!potentials || !direct_sum(&(direct_sources){.quadrature = &quadrature, .density = known},
+                                 model_centres(&own->model), NULL, count, potentials))
+    return false;
   for (size_t i = 0; i < count; i++) values[i] += potentials[i];
   return true;
 }
@@ -203,7 +223,12 @@ static bool check_rows(const discretisation *self, const fdbem_excitation *excit
   for (size_t i = 0; good && i < count; i++) triangles[i] = (uint32_t)triangle_of_row(own, rows[i]);
   bem_quadrature quadrature = quadrature_make(model, own->problem.tolerance / 100);
   bem_density density = {solution.pressure, solution.normal_derivative};
-  good = good && direct_sum(&quadrature, density, model_centres(model), triangles, count, residuals);
+  direct_sources sources = {.quadrature = &quadrature, .density = density};
+  if (is_laid_out(own) && self->kernels == self->context->instructions->single) {
+    sources.rounding = quadrature.accuracy;
+    sources.order = own->rows.layout.tree.source_order;
+  }
+  good = good && direct_sum(&sources, model_centres(model), triangles, count, residuals);
   for (size_t i = 0; good && i < count; i++) {
     probe at = model_probe(model, model_centres(model), triangles[i]);
     residuals[i] += model_incident(model, excitation->sources, excitation->source_count, &at) -
@@ -216,6 +241,7 @@ static bool check_rows(const discretisation *self, const fdbem_excitation *excit
 static void destroy(discretisation *self) {
   release(self);
   drop_layout(self);
+  preconditioner_close(&((constant_elements *)self)->own_inverse);
   arena_clear(&((constant_elements *)self)->memory);
   free(self);
 }
@@ -223,6 +249,7 @@ static void destroy(discretisation *self) {
 static const discretisation_methods METHODS = {.lay_out = lay_out,
                                                .drop_layout = drop_layout,
                                                .predict = predict,
+                                               .economise = economise,
                                                .build = build,
                                                .release = release,
                                                .add_preconditioner = add_preconditioner,
@@ -236,7 +263,8 @@ static const discretisation_methods METHODS = {.lay_out = lay_out,
                                                .read_solution = read_solution,
                                                .destroy = destroy};
 
-discretisation *constant_create(fdbem_context *context, const fdbem_surface *surface, const fdbem_problem *problem) {
+discretisation *constant_create(fdbem_context *context, const fdbem_surface *surface, const fdbem_problem *problem,
+                                preconditioner *kept) {
   bem_model model;
   if (!model_open(&model, context, surface, problem->wavenumber) || !model_check_constant(&model)) return NULL;
   /* i/k swamps the equation with the hypersingular operator once triangles are small against the wavelength. */
@@ -258,5 +286,6 @@ discretisation *constant_create(fdbem_context *context, const fdbem_surface *sur
                              .memory = {context, NULL},
                              .problem = *problem,
                              .model = model};
+  own->inverse = kept ? kept : &own->own_inverse;
   return &own->base;
 }

@@ -6,25 +6,66 @@
 
 #include <string.h>
 
-enum { BATCH = 256, ROUND = 256, MAX_SLABS = 256, MIN_SLAB = 64 };
+enum { BATCH = 256, ROUND = 512, MAX_SLABS = 256, FEW_SOURCES = 4096, SPARSE_SOURCES = 256, CENTRES_PER_TASK = 512 };
+/* Of single precision: its rounding of a length, and the error of its far-field kernel. */
+static const double SINGLE_ROUNDING = 5e-8, SINGLE_AMPLITUDES = 5e-6;
+
+/* Some panels, whose strengths have been divided by `scale` so that single precision holds them in any units. */
+typedef struct {
+  panel *panels;
+  size_t count;
+  double scale;
+  double extent, smallest; /* how far they reach from the first one's centre, and the least radius */
+} panel_batch;
 
 typedef struct summation summation;
 struct summation {
-  const bem_quadrature *quadrature;
-  bem_density density;
-  void (*add)(const summation *run, const panel *panels, size_t count, double complex *sums, workspace *work);
+  const direct_sources *sources;
+  void (*add)(const summation *run, const panel_batch *batch, double complex *sums, workspace *work);
   size_t slab, count;
-  probe probes[ROUND];
-  double complex *partial; /* [slabs][ROUND] */
+  probe *probes;           /* [ROUND] */
+  double complex *partial; /* [slabs][count] */
 };
 
-static void add_potentials(const summation *run, const panel *panels, size_t count, double complex *sums,
-                           workspace *work) {
-  panel_set set;
-  if (!panel_set_open(&set, run->quadrature, work->memory.context->instructions->full, panels, count, panels->centre,
-                      work))
-    return;
-  for (size_t i = 0; i < run->count; i++) sums[i] += panel_set_sum(&set, &run->probes[i]);
+static void measure_batch(panel_batch *batch) {
+  double largest = 0;
+  batch->smallest = INFINITY;
+  for (const panel *each = batch->panels; each < batch->panels + batch->count; each++) {
+    double strength = each->area * (fabs(creal(each->dipole)) + fabs(cimag(each->dipole)) +
+                                    fabs(creal(each->monopole)) + fabs(cimag(each->monopole)));
+    double reach = distance3(each->centre, batch->panels->centre) + each->radius;
+    largest = strength > largest ? strength : largest;
+    batch->extent = reach > batch->extent ? reach : batch->extent;
+    batch->smallest = each->radius < batch->smallest ? each->radius : batch->smallest;
+  }
+  batch->scale = largest > 1e-300 ? largest : 1;
+  double inverse = 1 / batch->scale;
+  for (panel *each = batch->panels; each < batch->panels + batch->count; each++) {
+    each->dipole *= inverse;
+    each->monopole *= inverse;
+  }
+}
+
+/* A rounded position changes a term's phase, and its third power of the distance. Within the coupling, terms cancel. */
+static bool single_will_do(const summation *run, const panel_batch *batch, const probe *at) {
+  const bem_model *model = run->sources->quadrature->model;
+  double distance = distance3(at->position, batch->panels->centre),
+         gap = fmax(distance - batch->extent, batch->smallest);
+  double error = SINGLE_ROUNDING * (distance + batch->extent) * (model->wavenumber + 3 / gap);
+  return error * fmax(1, norm3(at->slope) / gap) < run->sources->rounding && gap > 1e-9 && distance < 1e9;
+}
+
+static void add_potentials(const summation *run, const panel_batch *batch, double complex *sums, workspace *work) {
+  const instruction_set *instructions = work->memory.context->instructions;
+  panel_set full = {0}, single = {0};
+  for (size_t i = 0; i < run->count; i++) {
+    panel_set *set = single_will_do(run, batch, &run->probes[i]) ? &single : &full;
+    if (!set->kernels &&
+        !panel_set_open(set, run->sources->quadrature, set == &single ? instructions->single : instructions->full,
+                        batch->panels, batch->count, batch->panels->centre, work))
+      return;
+    sums[i] += batch->scale * panel_set_sum(set, &run->probes[i]);
+  }
 }
 
 /* Halves a panel across its longest edge. */
@@ -50,57 +91,69 @@ static void bisect(const panel *whole, panel halves[2]) {
   }
 }
 
-static void add_amplitudes(const summation *run, const panel *panels, size_t count, double complex *sums,
-                           workspace *work) {
+static bool are_opposite(const double a[3], const double b[3]) {
+  return a[0] == -b[0] && a[1] == -b[1] && a[2] == -b[2];
+}
+
+static void add_amplitudes(const summation *run, const panel_batch *batch, double complex *sums, workspace *work) {
   enum { MAX_SPLITS = 64 };
-  const kernel_set *kernels = work->memory.context->instructions->full;
-  int rule = run->quadrature->accuracy < 1e-6 ? RULE_COUNT - 1 : 1;
-  loaded_panels loaded = {workspace_new(work, double, (size_t)BATCH *PANEL_REALS),
-                          .wavenumber = run->quadrature->model->wavenumber, .rule = &run->quadrature->rules[rule]};
+  const instruction_set *instructions = work->memory.context->instructions;
+  const bem_model *model = run->sources->quadrature->model;
+  double error = SINGLE_AMPLITUDES + SINGLE_ROUNDING * model->wavenumber * model_diameter(model);
+  const kernel_set *kernels = error < run->sources->rounding ? instructions->single : instructions->full;
+  loaded_panels loaded = {workspace_new(work, double, (size_t)BATCH *PANEL_REALS), .wavenumber = model->wavenumber};
   panel *pieces = workspace_new(work, panel, BATCH), *stack = workspace_new(work, panel, MAX_SPLITS);
   if (!loaded.data || !pieces || !stack) return;
-  double max_radius = run->quadrature->max_radii[rule];
-  for (size_t next = 0, height = 0; next < count || height;) {
-    panel piece = height ? stack[--height] : panels[next++];
-    if (piece.radius > max_radius && height + 2 <= MAX_SPLITS) {
+  for (size_t next = 0, height = 0; next < batch->count || height;) {
+    panel piece = height ? stack[--height] : batch->panels[next++];
+    if (piece.radius * model->wavenumber > RADIATED_PHASE && height + 2 <= MAX_SPLITS) {
       bisect(&piece, stack + height);
       height += 2;
       continue;
     }
     pieces[loaded.count++] = piece;
-    if (loaded.count < BATCH && (next < count || height)) continue;
+    if (loaded.count < BATCH && (next < batch->count || height)) continue;
     kernels->load_panels(&loaded, pieces);
-    for (size_t i = 0; i < run->count; i++) sums[i] += kernels->radiate(&loaded, run->probes[i].position);
+    for (size_t i = 0; i < run->count; i++) {
+      double complex amplitudes[2];
+      kernels->radiate(&loaded, run->probes[i].position, amplitudes);
+      sums[i] += batch->scale * amplitudes[0];
+      if (i + 1 < run->count && are_opposite(run->probes[i].position, run->probes[i + 1].position))
+        sums[++i] += batch->scale * amplitudes[1];
+    }
     loaded.count = 0;
   }
 }
 
 static void slab_task(void *user, size_t slab, workspace *work) {
   const summation *run = user;
-  const bem_model *model = run->quadrature->model;
-  double complex *sums = run->partial + slab * ROUND;
-  memset(sums, 0, ROUND * sizeof *sums);
-  for (size_t source = slab * run->slab, end = min_size(model->sources, source + run->slab);
-       source < end && context_poll(model->context);) {
-    panel *panels = workspace_new(work, panel, BATCH);
-    if (!panels) return;
-    size_t count = 0;
-    for (; source < end && count < BATCH; source++)
-      if (!density_vanishes(run->density, source % model->triangles))
-        model_panel(model, source, run->density, &panels[count++]);
-    if (count) run->add(run, panels, count, sums, work);
+  const direct_sources *sources = run->sources;
+  const bem_model *model = sources->quadrature->model;
+  double complex *sums = memset(run->partial + slab * run->count, 0, run->count * sizeof *sums);
+  for (size_t at = slab * run->slab, end = min_size(model->sources, at + run->slab);
+       at < end && context_poll(model->context);) {
+    panel_batch batch = {.panels = workspace_new(work, panel, BATCH)};
+    if (!batch.panels) return;
+    for (; at < end && batch.count < BATCH; at++) {
+      size_t source = sources->order ? sources->order[at] : at;
+      if (!density_vanishes(sources->density, source % model->triangles))
+        model_panel(model, source, sources->density, &batch.panels[batch.count++]);
+    }
+    measure_batch(&batch);
+    if (batch.count) run->add(run, &batch, sums, work);
     workspace_reset(work);
   }
 }
 
 static bool sum_in_rounds(summation *run, bem_targets targets, const uint32_t *chosen, size_t count,
                           double complex *values) {
-  const bem_model *model = run->quadrature->model;
+  const bem_model *model = run->sources->quadrature->model;
   arena memory = {model->context, NULL};
-  run->slab = round_up(max_size(MIN_SLAB, divide_up(model->sources, MAX_SLABS)), CHUNK);
+  run->slab = round_up(divide_up(model->sources, MAX_SLABS), model->sources < FEW_SOURCES ? BATCH / 4 : BATCH);
   size_t slabs = divide_up(model->sources, run->slab);
-  run->partial = arena_new(&memory, double complex, slabs *ROUND);
-  for (size_t first = 0; run->partial && first < count; first += ROUND) {
+  run->probes = arena_new(&memory, probe, min_size(ROUND, count));
+  run->partial = arena_new(&memory, double complex, slabs *min_size(ROUND, count));
+  for (size_t first = 0; run->probes && run->partial && first < count; first += ROUND) {
     run->count = min_size(ROUND, count - first);
     for (size_t i = 0; i < run->count; i++)
       run->probes[i] = model_probe(model, targets, chosen ? chosen[first + i] : first + i);
@@ -108,21 +161,62 @@ static bool sum_in_rounds(summation *run, bem_targets targets, const uint32_t *c
     if (!parallel_for(model->context, slabs, slab_task, run)) break;
     for (size_t i = 0; i < run->count; i++) {
       values[first + i] = 0;
-      for (size_t slab = 0; slab < slabs; slab++) values[first + i] += run->partial[slab * ROUND + i];
+      for (size_t slab = 0; slab < slabs; slab++) values[first + i] += run->partial[slab * run->count + i];
     }
   }
   arena_clear(&memory);
   return context_running(model->context);
 }
 
-bool direct_sum(const bem_quadrature *quadrature, bem_density density, bem_targets targets, const uint32_t *chosen,
-                size_t count, double complex *values) {
-  summation run = {.quadrature = quadrature, .density = density, .add = add_potentials};
-  return sum_in_rounds(&run, targets, chosen, count, values);
+bool direct_sum(const direct_sources *sources, bem_targets targets, const uint32_t *chosen, size_t count,
+                double complex *values) {
+  return sum_in_rounds(&(summation){.sources = sources, .add = add_potentials}, targets, chosen, count, values);
 }
 
-bool direct_far_field(const bem_quadrature *quadrature, bem_density density, const double (*directions)[3],
-                      size_t count, double complex *values) {
-  summation run = {.quadrature = quadrature, .density = density, .add = add_amplitudes};
-  return sum_in_rounds(&run, (bem_targets){.points = directions, .count = count}, NULL, count, values);
+bool direct_far_field(const direct_sources *sources, const double (*directions)[3], size_t count,
+                      double complex *values) {
+  return sum_in_rounds(&(summation){.sources = sources, .add = add_amplitudes},
+                       (bem_targets){.points = directions, .count = count}, NULL, count, values);
+}
+
+/* ---- Few sources: each task has them all, and some of the centres ---- */
+
+bool density_is_sparse(const bem_model *model, bem_density density) {
+  size_t count = 0;
+  for (size_t t = 0; t < model->triangles && count <= SPARSE_SOURCES; t++)
+    if (!density_vanishes(density, t)) count += (size_t)model->image_count;
+  return count <= SPARSE_SOURCES;
+}
+
+typedef struct {
+  const bem_quadrature *quadrature;
+  panel *panels;
+  size_t count;
+  double complex *values;
+} sparse_sum;
+
+static void centres_task(void *user, size_t task, workspace *work) {
+  const sparse_sum *run = user;
+  const bem_model *model = run->quadrature->model;
+  panel_set set;
+  if (!panel_set_open(&set, run->quadrature, model->context->instructions->full, run->panels, run->count,
+                      run->panels->centre, work))
+    return;
+  for (size_t t = task * CENTRES_PER_TASK; t < min_size(model->triangles, (task + 1) * CENTRES_PER_TASK); t++) {
+    probe at = model_probe(model, model_centres(model), t);
+    run->values[t] += panel_set_sum(&set, &at);
+  }
+}
+
+bool direct_add_sparse(const bem_quadrature *quadrature, bem_density density, double complex *values) {
+  const bem_model *model = quadrature->model;
+  arena memory = {model->context, NULL};
+  sparse_sum run = {quadrature, arena_new(&memory, panel, SPARSE_SOURCES), 0, NULL};
+  run.values = values;
+  for (size_t t = 0; run.panels && t < model->triangles; t++)
+    for (size_t source = t; !density_vanishes(density, t) && source < model->sources; source += model->triangles)
+      model_panel(model, source, density, &run.panels[run.count++]);
+  if (run.count) parallel_for(model->context, divide_up(model->triangles, CENTRES_PER_TASK), centres_task, &run);
+  arena_clear(&memory);
+  return context_running(model->context);
 }

@@ -35,14 +35,17 @@ typedef struct {
   bool (*lay_out)(discretisation *self, const fda_accuracy *accuracy);
   void (*drop_layout)(discretisation *self);
   operator_cost (*predict)(const discretisation *self, const fda_accuracy *accuracy);
+  /* May be NULL. Takes one step to an operator that is smaller and slower, or returns false. */
+  bool (*economise)(discretisation *self, const fda_accuracy *accuracy);
   bool (*build)(discretisation *self, const fda_accuracy *accuracy);
-  void (*release)(discretisation *self); /* the operator and its preconditioner */
+  void (*release)(discretisation *self); /* the operator; add_preconditioner must follow a new one too */
   /* May be NULL. Turns to a costlier form whose errors are magnified less, if there is one; `build` must follow. */
   bool (*change_form)(discretisation *self);
   bool (*add_preconditioner)(discretisation *self);
   /* Takes work space for blocks of `count` vectors from `memory`, which must last as long as they are applied. */
   bool (*reserve)(discretisation *self, size_t count, arena *memory);
-  bool (*apply)(discretisation *self, void *const *in, void *const *out, size_t count);
+  /* With slacks[count], each product may err that many times more than it would, to save time. */
+  bool (*apply)(discretisation *self, void *const *in, void *const *out, size_t count, const double *slacks);
   bool (*precondition)(discretisation *self, void *const *in, void *const *out, size_t count);
 
   /* In place of all that, the whole matrix: adds it to matrix[row][column]. */
@@ -72,11 +75,12 @@ struct discretisation {
   size_t dense_size;   /* up to here, LU is the quicker method */
   double assembly_seconds, dense_excitation_seconds;
 
-  bool needs_preconditioner; /* after lay_out: GMRES would be slow without it */
-  bool slow_to_converge;     /* after lay_out: and even with it */
-  const kernel_set *kernels; /* after build */
-  bool preconditioned;       /* after add_preconditioner */
-  bool scales_unknowns;      /* `precondition` is to be called even before that */
+  const uint32_t *lasting_order; /* after lay_out: each row's number at any frequency; NULL for its own */
+  bool needs_preconditioner;     /* after lay_out: GMRES would be slow without it */
+  bool slow_to_converge;         /* after lay_out: and even with it */
+  const kernel_set *kernels;     /* after build */
+  bool preconditioned;           /* after add_preconditioner */
+  bool scales_unknowns;          /* `precondition` is to be called even before that */
 };
 
 #endif

@@ -50,6 +50,7 @@ bool fast_expand(const fast_engine *engine, bem_density density, fda_expansions 
   summation run = {engine, density, expansions, NULL};
   context_span(memory->context, 0, 0.2);
   return fda_expansions_allocate(expansions, engine->plan, 1, memory) &&
+         fda_expansions_clear(expansions, engine->plan) &&
          parallel_for(memory->context, engine->layout->tree.source_leaf_count, moments_task, &run) &&
          fda_translate(engine->plan, expansions);
 }

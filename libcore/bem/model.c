@@ -1,6 +1,7 @@
 #include "bem/model.h"
 
 #include "base/vector3.h"
+#include "mesh/curved.h"
 
 /* The range of k times the diameter within which the octree's integers and the phases are safe. */
 static const double SMALLEST_SIZE = 1e-9, LARGEST_SIZE = 1e7;
@@ -61,22 +62,39 @@ bool model_open(bem_model *model, fdbem_context *context, const fdbem_surface *s
 
 double model_diameter(const bem_model *model) { return 2 * norm3(model->half_size); }
 
-static void measure(panel *made) {
-  double first[3], second[3], square = 0;
-  subtract3(made->corners[1], made->corners[0], first);
-  subtract3(made->corners[2], made->corners[0], second);
-  cross3(first, second, made->normal);
-  made->area = norm3(made->normal) / 2;
-  double inverse = 0.5 / made->area;
+double model_find_radius(const bem_model *model) {
+  const fdbem_geometry *geometry = &model->info->geometry;
+  double square = 0, local[3];
+  for (size_t i = 0; i < geometry->vertex_count; i++) {
+    subtract3(geometry->vertices + 3 * i, model->origin, local);
+    square = greater(square, dot3(local, local));
+  }
+  return sqrt(square) + (surface_is_curved(model->surface) ? model->info->longest_edge / 2 : 0);
+}
+
+/* The work is on local copies: reading back what was just stored in the panel would stall the processor. */
+static void measure(const bem_model *model, size_t triangle, panel *made) {
+  const fdbem_geometry *geometry = &model->info->geometry;
+  const uint32_t *numbers = geometry->triangles + 3 * triangle;
+  const double *a = geometry->vertices + 3 * (size_t)numbers[0], *b = geometry->vertices + 3 * (size_t)numbers[1],
+               *c = geometry->vertices + 3 * (size_t)numbers[2];
+  const double first[3] = {b[0] - a[0], b[1] - a[1], b[2] - a[2]}, second[3] = {c[0] - a[0], c[1] - a[1], c[2] - a[2]};
+  double normal[3];
+  cross3(first, second, normal);
+  /* A corner is two thirds of its median from the centre. */
+  double uu = dot3(first, first), uv = dot3(first, second), vv = dot3(second, second), length = norm3(normal),
+         inverse = 1 / length;
+  made->radius = sqrt(greater(uu + 2 * uv + vv, greater(4 * uu + vv, uu + 4 * vv) - 4 * uv)) * (1.0 / 3);
+  made->area = length / 2;
+#pragma GCC unroll 3
   for (int axis = 0; axis < 3; axis++) {
-    made->normal[axis] *= inverse;
-    made->centre[axis] = made->corners[0][axis] + (first[axis] + second[axis]) * (1.0 / 3);
+    double origin = model->origin[axis], corner = a[axis] - origin;
+    made->corners[0][axis] = corner;
+    made->corners[1][axis] = b[axis] - origin;
+    made->corners[2][axis] = c[axis] - origin;
+    made->normal[axis] = normal[axis] * inverse;
+    made->centre[axis] = corner + (first[axis] + second[axis]) * (1.0 / 3);
   }
-  for (int corner = 0; corner < 3; corner++) {
-    subtract3(made->corners[corner], made->centre, first);
-    square = dot3(first, first) > square ? dot3(first, first) : square;
-  }
-  made->radius = sqrt(square);
 }
 
 /* A bit for each mirror plane that the panel lies in. */
@@ -102,13 +120,9 @@ static void mirror(panel *made, unsigned flips) {
 }
 
 void model_panel(const bem_model *model, size_t source, bem_density density, panel *made) {
-  const fdbem_geometry *geometry = &model->info->geometry;
   const mirror_image *image = model->images;
   for (; source >= model->triangles; source -= model->triangles) image++;
-  for (size_t corner = 0; corner < 3; corner++)
-    subtract3(geometry->vertices + 3 * (size_t)geometry->triangles[3 * source + corner], model->origin,
-              made->corners[corner]);
-  measure(made);
+  measure(model, source, made);
   made->dipole = density.pressure ? image->sign * density.pressure[source] : 0;
   made->monopole = density.flux ? -image->sign * density.flux[source] : 0;
   if (model->image_count == 1) return;

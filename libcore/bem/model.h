@@ -46,6 +46,8 @@ static inline double complex model_wavenumber(const bem_model *model) {
   return model->wavenumber * (1 + I * model->loss);
 }
 double model_diameter(const bem_model *model);
+/* Of a ball about the origin that holds all images, also where the surface bulges between its vertices. */
+double model_find_radius(const bem_model *model);
 
 void model_panel(const bem_model *model, size_t source, bem_density density, panel *made);
 probe model_probe(const bem_model *model, bem_targets targets, size_t index);

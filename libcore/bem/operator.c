@@ -2,9 +2,11 @@
 #include "bem/operator.h"
 
 #include "base/vector3.h"
+#include "bem/split_rows.h"
 
 /* Rows are packed into 16-bit integers where the accuracy is at least this, times the stiffness for near rows. */
 static const double PACKED_ACCURACY = 0.99e-4;
+enum { BLOCK_OVERHEAD = 200 }; /* bytes, for each block of an arena */
 
 typedef struct {
   operator_layout *rows;
@@ -69,66 +71,97 @@ static row_block far_shape(const fda_plan *plan, fda_side side, const fda_leaf *
   return (row_block){NULL, leaf->points.count, leaf_length(plan, side, leaf) / CHUNK, accuracy >= PACKED_ACCURACY};
 }
 
-/* Gives a block its shape and its place in `storage`, where they exist, and returns the offset behind it. */
-static size_t place(const fda_plan *plan, row_block shape, row_block *blocks, size_t index, char *storage,
-                    size_t offset) {
-  if (storage) {
-    shape.data = storage + offset;
-    blocks[index] = shape;
-  }
-  return offset + round_up(shape.count * row_bytes(plan->kernels, shape.chunks, shape.packed), 64);
+static row_block near_shape(const fast_operator *op, size_t index) {
+  const fda_leaf *leaf = &op->rows->layout.tree.target_leaves[index];
+  bool packed = overall_accuracy(&op->plan.accuracy) >= PACKED_ACCURACY * fmax(2, op->rows->leaf_stiffness[index]);
+  return (row_block){NULL, leaf->points.count, divide_up(leaf->near_count, CHUNK), packed};
+}
+
+typedef struct {
+  const kernel_set *kernels;
+  char *storage; /* NULL while the bytes are only counted */
+  size_t offset;
+} placing;
+
+static void place(placing *at, row_block shape, bool is_stored, row_block *blocks, size_t index) {
+  if (at->storage && is_stored) shape.data = at->storage + at->offset;
+  if (at->storage) blocks[index] = shape;
+  if (is_stored) at->offset += block_bytes(at->kernels, &shape);
 }
 
 /* Lays all rows out in the order in which they are read, and returns their bytes. */
 static size_t place_rows(fast_operator *op, char *storage) {
   const fda_plan *plan = &op->plan;
   const fda_tree *tree = &op->rows->layout.tree;
-  size_t offset = 0;
+  row_thrift thrift = op->rows->thrift;
+  placing at = {.kernels = plan->kernels};
+  at.storage = storage;
   for (size_t i = 0; i < tree->source_leaf_count; i++)
-    offset = place(plan, far_shape(plan, OUTGOING, &tree->source_leaves[i]), op->moment_rows, i, storage, offset);
+    place(&at, far_shape(plan, OUTGOING, &tree->source_leaves[i]), thrift < THRIFT_MOMENTS, op->moment_rows, i);
   for (size_t i = 0; i < tree->target_leaf_count; i++) {
-    const fda_leaf *leaf = &tree->target_leaves[i];
-    bool packed = overall_accuracy(&plan->accuracy) >= PACKED_ACCURACY * fmax(2, op->rows->leaf_stiffness[i]);
-    offset = place(plan, (row_block){NULL, leaf->points.count, divide_up(leaf->near_count, CHUNK), packed},
-                   op->near_rows, i, storage, offset);
-    offset = place(plan, far_shape(plan, INCOMING, leaf), op->reading_rows, i, storage, offset);
+    place(&at, near_shape(op, i), thrift < THRIFT_DISTANT, op->near_rows, i);
+    place(&at, far_shape(plan, INCOMING, &tree->target_leaves[i]), thrift < THRIFT_READINGS, op->reading_rows, i);
   }
-  return offset;
+  return at.offset;
+}
+
+void operator_make_moments(const fast_operator *op, size_t leaf, const row_block *rows, workspace *work) {
+  const bem_layout *layout = &op->rows->layout;
+  panel_list own = layout_own_panels(layout, &layout->tree.source_leaves[leaf], op->boundary->column, false, work);
+  if (own.count && rows->chunks)
+    leaf_store_moments(&op->plan, &op->quadrature, &layout->tree.source_leaves[leaf], own, rows, work);
 }
 
 static void source_task(void *user, size_t index, workspace *work) {
   const fast_operator *op = user;
   const bem_layout *layout = &op->rows->layout;
-  const fda_leaf *leaf = &layout->tree.source_leaves[index];
-  panel_list own = layout_own_panels(layout, leaf, op->boundary->column, false, work);
-  for (size_t i = 0; i < own.count; i++)
-    op->unknown_of_source[leaf->points.first + i] = op->rows->row_of[own.sources[i] % layout->model->triangles];
-  if (own.count && op->moment_rows[index].chunks)
-    leaf_store_moments(&op->plan, &op->quadrature, leaf, own, &op->moment_rows[index], work);
+  fda_range points = layout->tree.source_leaves[index].points;
+  for (size_t i = points.first; i < (size_t)points.first + points.count; i++)
+    op->unknown_of_source[i] = op->rows->row_of[layout->tree.source_order[i] % layout->model->triangles];
+  if (op->moment_rows[index].data) operator_make_moments(op, index, &op->moment_rows[index], work);
 }
 
-static void target_task(void *user, size_t index, workspace *work) {
-  const fast_operator *op = user;
+void operator_make_near(const fast_operator *op, size_t leaf, const probe *probes, const row_block *rows,
+                        workspace *work) {
   const bem_layout *layout = &op->rows->layout;
   const kernel_set *kernels = op->plan.kernels;
-  const fda_leaf *leaf = &layout->tree.target_leaves[index];
-  const probe *probes = layout_probes(layout, leaf, work);
-  panel_list near = layout_near_panels(layout, leaf, op->boundary->column, false, work);
+  const fda_leaf *targets = &layout->tree.target_leaves[leaf];
+  panel_list near = layout_near_panels(layout, targets, op->boundary->column, false, work);
+  uint32_t *own_columns = workspace_new(work, uint32_t, targets->points.count);
   panel_set set;
-  if (!probes || !near.panels ||
+  if (!near.panels || !own_columns ||
       !panel_set_open(&set, &op->quadrature, kernels, near.panels, near.count, probes->position, work))
     return;
-  for (size_t i = 0, own = 0; i < leaf->points.count; i++) {
-    size_t row = leaf->points.first + i, triangle = layout->tree.target_order[row];
+  for (uint32_t column = 0; column < near.count; column++) {
+    uint32_t i = near.sources[column] < layout->model->triangles
+                     ? op->rows->row_of[near.sources[column]] - targets->points.first
+                     : UINT32_MAX;
+    if (i < targets->points.count) own_columns[i] = column;
+  }
+  for (size_t i = 0; i < targets->points.count; i++) {
+    size_t row = targets->points.first + i, own = own_columns[i], triangle = layout->tree.target_order[row];
     panel_set_integrate(&set, &probes[i], set.row);
     /* The diagonal is kept apart, so that it does not set the scale of a packed chunk. */
-    while (near.sources[own] != triangle) own = own + 1 < near.count ? own + 1 : 0;
     complex_put(kernels, op->diagonal, row,
                 complex_get(kernels, set.row, own) - boundary_trace(layout->model, op->boundary->column, triangle));
     complex_put(kernels, set.row, own, 0);
-    kernels->store_row(&op->near_rows[index], i, set.row);
+    kernels->store_row(rows, i, set.row);
   }
-  if (op->reading_rows[index].chunks) leaf_store_readings(&op->plan, leaf, probes, &op->reading_rows[index], work);
+}
+
+static void target_task(void *user, size_t index, workspace *work) {
+  fast_operator *op = user;
+  const fda_leaf *leaf = &op->rows->layout.tree.target_leaves[index];
+  row_block *near = &op->near_rows[index], *readings = &op->reading_rows[index];
+  const probe *probes = layout_probes(&op->rows->layout, leaf, work);
+  if (probes && near->data) operator_make_near(op, index, probes, near, work);
+  if (probes && splits_near_rows(op->rows)) {
+    row_block whole = {NULL, near->count, near->chunks, false};
+    whole.data = workspace_take(work, block_bytes(op->plan.kernels, &whole), 1);
+    if (whole.data) operator_make_near(op, index, probes, &whole, work);
+    if (!work->failed) split_rows_store(op, leaf, probes, &whole, near, &op->memory, work);
+  }
+  if (probes && readings->data && readings->chunks) leaf_store_readings(&op->plan, leaf, probes, readings, work);
 }
 
 bool operator_open(fast_operator *op, const operator_layout *rows, const bem_boundary *boundary,
@@ -140,6 +173,7 @@ bool operator_open(fast_operator *op, const operator_layout *rows, const bem_bou
                         .rows = rows,
                         .boundary = boundary,
                         .quadrature = quadrature_make(model, quadrature_accuracy_for(overall_accuracy(accuracy)))};
+  op->distant = split_rows_quadrature(&op->quadrature);
   if (!context_phase(context, "translations") ||
       !fda_plan_build(&op->plan, &rows->layout.lists, kernels_of(rows, accuracy), accuracy) ||
       !context_phase(context, "near_field"))
@@ -149,7 +183,7 @@ bool operator_open(fast_operator *op, const operator_layout *rows, const bem_bou
   op->reading_rows = arena_new(&op->memory, row_block, tree->target_leaf_count);
   op->diagonal = arena_allocate(&op->memory, model->triangles, op->plan.kernels->size);
   op->unknown_of_source = arena_new(&op->memory, uint32_t, model->sources);
-  char *storage = arena_new(&op->memory, char, place_rows(op, NULL));
+  char *storage = arena_allocate_unset(&op->memory, place_rows(op, NULL), 1);
   if (!context_running(context)) return false;
   place_rows(op, storage);
   context_span(context, 0, 0.25);
@@ -175,7 +209,12 @@ operator_size operator_predict(const operator_layout *rows, const fda_accuracy *
                       (tree->source_leaf_count + 2 * tree->target_leaf_count) * sizeof(row_block) +
                       tree->target_count * size.kernels->size + tree->source_count * sizeof(uint32_t);
   size.buffer_bytes = (op.plan.length[OUTGOING] + op.plan.length[INCOMING] + tree->source_count) * size.kernels->size;
-  for (size_t i = 0; i < tree->target_leaf_count; i++)
+  for (size_t i = 0; i < tree->target_leaf_count; i++) {
+    row_block shape = near_shape(&op, i);
     size.near_entries += tree->target_leaves[i].points.count * tree->target_leaves[i].near_count;
+    if (splits_near_rows(rows))
+      size.stored_bytes += BLOCK_OVERHEAD + (size_t)(rows->close_chunks *
+                                                     (double)(shape.count * row_bytes(size.kernels, 1, shape.packed)));
+  }
   return size;
 }

@@ -7,6 +7,9 @@
 #include "bem/discretisation.h"
 #include "bem/fast_sum.h"
 
+/* Which rows are not stored, but made again in every application. Each step adds to those before it. */
+typedef enum { THRIFT_NONE, THRIFT_DISTANT, THRIFT_READINGS, THRIFT_MOMENTS, THRIFT_CLOSE } row_thrift;
+
 /* What holds at every accuracy. A triangle's stiffness is the size of its diagonal entry, which is large for a sliver
  * or a triangle much smaller than the coupling. Such rows cancel, and magnify every error by about that much. */
 typedef struct {
@@ -16,19 +19,25 @@ typedef struct {
   float *leaf_stiffness; /* [target leaves], RMS */
   double stiffness;      /* RMS */
   double grading;        /* the standard deviation of the triangles' areas over their mean */
+  row_thrift thrift;
+  double close_chunks; /* see split_rows_survey */
 } operator_layout;
 
 typedef struct {
   arena memory;
   const operator_layout *rows;
   const bem_boundary *boundary;
-  bem_quadrature quadrature;
+  bem_quadrature quadrature, distant; /* see split_rows.h */
   fda_plan plan;
-  row_block *moment_rows;              /* [source leaves] */
+  row_block *moment_rows;              /* [source leaves]; like the next, without data where they are not stored */
   row_block *near_rows, *reading_rows; /* [target leaves] */
   void *diagonal;
   uint32_t *unknown_of_source; /* in the tree's source order */
 } fast_operator;
+
+static inline bool splits_near_rows(const operator_layout *rows) {
+  return rows->thrift >= THRIFT_DISTANT && rows->thrift < THRIFT_CLOSE;
+}
 
 /* Work space for applying the operator to up to `count` vectors. */
 typedef struct {
@@ -42,6 +51,10 @@ void operator_layout_close(operator_layout *rows);
 bool operator_open(fast_operator *op, const operator_layout *rows, const bem_boundary *boundary,
                    const fda_accuracy *accuracy);
 void operator_close(fast_operator *op);
+/* These make the rows of one leaf in a block of their shape. The second also sets the leaf's part of the diagonal. */
+void operator_make_moments(const fast_operator *op, size_t leaf, const row_block *rows, workspace *work);
+void operator_make_near(const fast_operator *op, size_t leaf, const probe *probes, const row_block *rows,
+                        workspace *work);
 
 typedef struct {
   size_t stored_bytes, buffer_bytes; /* the latter for one vector */

@@ -6,7 +6,7 @@
 #include "fda/remote.h"
 
 /* Direct sums are the quicker way up to this many points, or this many pairs of a point and a source. */
-enum { DIRECT_POINTS = 300, DIRECT_PAIRS = 20000000, DIRECTIONS_TO_A_POINT = 5 /* in cost */, REMOTE_SCALE = 3 };
+enum { DIRECT_POINTS = 300, DIRECT_PAIRS = 20000000, DIRECTIONS_TO_A_POINT = 20 /* in cost */, REMOTE_SCALE = 3 };
 /* A field in a shadow is a small difference of large terms, so it is summed more accurately than the tolerance. */
 enum { FIELD_TIGHTENING = 1, SMALL_BODY_TIGHTENING = 6 };
 
@@ -29,15 +29,21 @@ static int cancelling_steps(const potential_request *request) {
   return request->kind == NEAR_POINTS ? 0 : (int)fmax(0, ceil(-log2(size)));
 }
 
-bool prefers_direct_sum(const potential_request *request, size_t sources, int remote_scale) {
+bool prefers_direct_sum(const potential_request *request, size_t sources, size_t directions_to_a_point,
+                        int remote_scale) {
   size_t count = request->targets.count;
-  size_t cheapness = request->kind == DIRECTIONS ? DIRECTIONS_TO_A_POINT : 1;
+  size_t cheapness = request->kind == DIRECTIONS ? directions_to_a_point : 1;
   bool few = count <= cheapness * DIRECT_POINTS || count * sources <= cheapness * DIRECT_PAIRS;
   if (few || request->direct) return true;
   /* Moments serve neither giant sources, nor probes with a slope, nor losses, nor a field that nearly all cancels. */
   return request->kind != NEAR_POINTS &&
          (remote_scale > REMOTE_SCALE + 1 || norm3(request->targets.slope) > 0 || request->model->loss != 0 ||
           cancelling_steps(request) > SMALL_BODY_TIGHTENING + 2);
+}
+
+double potential_rounding(const potential_request *request) {
+  double size = request->model->wavenumber * model_diameter(request->model) / 4;
+  return request->direct || norm3(request->targets.slope) > 0 ? 0 : request->tolerance / 20 * pow(fmin(1, size), 2);
 }
 
 fda_accuracy potential_accuracy(const potential_request *request) {
@@ -80,10 +86,11 @@ bool constant_potentials(const potential_request *request, bem_density density, 
   bem_quadrature quadrature =
       quadrature_make(model, quadrature_accuracy_for(request->tolerance) / (request->direct ? 100 : 2));
   int remote_scale = remote_scale_for(model, model->info->longest_edge);
-  if (!prefers_direct_sum(request, model->sources, remote_scale))
+  if (!prefers_direct_sum(request, model->sources, DIRECTIONS_TO_A_POINT, remote_scale))
     return sum_fast(request, &quadrature, remote_scale, density, values);
-  if (request->kind == DIRECTIONS) return direct_far_field(&quadrature, density, targets.points, targets.count, values);
-  return direct_sum(&quadrature, density, targets, NULL, targets.count, values);
+  direct_sources sources = {.quadrature = &quadrature, .density = density, .rounding = potential_rounding(request)};
+  if (request->kind == DIRECTIONS) return direct_far_field(&sources, targets.points, targets.count, values);
+  return direct_sum(&sources, targets, NULL, targets.count, values);
 }
 
 size_t fdbem_field_estimate_memory(const fdbem_surface *surface, double tolerance, size_t count) {

@@ -21,8 +21,11 @@ typedef struct {
 /* The scale of the cubes whose moments remote points read, for sources with a radius below `longest_edge`. */
 int remote_scale_for(const bem_model *model, double longest_edge);
 bool is_remote(const bem_model *model, int remote_scale, const double point[3]);
-/* Whether a direct sum over this many sources is the better way. */
-bool prefers_direct_sum(const potential_request *request, size_t sources, int remote_scale);
+/* Whether a direct sum over this many sources is the better way. It takes so many directions in the time of a point. */
+bool prefers_direct_sum(const potential_request *request, size_t sources, size_t directions_to_a_point,
+                        int remote_scale);
+/* The relative error that rounding may put into each term of a direct sum. */
+double potential_rounding(const potential_request *request);
 fda_accuracy potential_accuracy(const potential_request *request);
 
 /* For constant elements. `values` starts as zeros. */

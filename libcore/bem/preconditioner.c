@@ -1,6 +1,7 @@
 #include "bem/preconditioner.h"
 
 #include "base/vector3.h"
+#include "bem/stored_entries.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,11 +9,14 @@
 /* A cluster's problem has twice as many unknowns as members, and OVERLAP more, to the nearest whole chunk. */
 enum { MAX_MEMBERS = 32, OVERLAP = 24, MAX_UNKNOWNS = 2 * MAX_MEMBERS + OVERLAP + CHUNK };
 static const double ENTRY_ACCURACY = 3e-3;
+/* It still serves after changes of this size: radians across an edge, a share of the coupling, or in the scaled flux.
+ */
+static const double SMALL_CHANGE = 0.15;
 
 struct cluster {
   cluster *next;
   row_block rows;      /* a row for each member, a column for each unknown */
-  uint32_t unknowns[]; /* the members first; padded to whole chunks */
+  uint32_t unknowns[]; /* triangles, the members first; padded to whole chunks */
 };
 
 typedef struct {
@@ -22,6 +26,13 @@ typedef struct {
 
 typedef struct {
   preconditioner *inverse;
+  const fast_operator *op;
+  bem_quadrature quadrature;
+  stored_entries stored;
+} builder;
+
+typedef struct {
+  const builder *build;
   size_t leaf;
   panel_list near;
   size_t count;       /* of candidates: the near panels that are not images */
@@ -82,9 +93,25 @@ static size_t choose_unknowns(const neighbourhood *around, const ranked *members
   return wanted;
 }
 
+/* The close entries are the costly ones, and the operator holds most of them. */
+static void integrate_row(const builder *build, const panel_set *set, const uint32_t *triangles, size_t count,
+                          size_t index) {
+  const bem_model *model = build->op->boundary->model;
+  probe at = model_probe(model, model_centres(model), triangles[index]);
+  size_t close = set->kernels->integrate(&set->loaded, &at, set->row, set->close), missing = 0;
+  for (const uint32_t *column = set->close; column < set->close + close; column++) {
+    double complex entry;
+    if (*column < count && stored_entry(&build->stored, triangles[index], triangles[*column], &entry))
+      complex_put(set->kernels, set->row, *column, entry);
+    else
+      set->close[missing++] = *column;
+  }
+  panel_set_mend(set, &at, missing, set->row);
+}
+
 /* Column i of the result is row i of the local matrix, with each triangle's images added to it. */
 static float complex *assemble(const neighbourhood *around, size_t count, size_t stride) {
-  const fast_operator *op = around->inverse->op;
+  const fast_operator *op = around->build->op;
   const bem_model *model = op->boundary->model;
   const kernel_set *single = model->context->instructions->single;
   float complex *matrix = workspace_new(around->work, float complex, stride *(count + 1));
@@ -99,12 +126,11 @@ static float complex *assemble(const neighbourhood *around, size_t count, size_t
       model_panel(model, triangles[i] + image * model->triangles, op->boundary->column, &panels[i + image * count]);
   }
   panel_set set;
-  if (!panel_set_open(&set, &around->inverse->quadrature, single, panels, count * (size_t)model->image_count,
+  if (!panel_set_open(&set, &around->build->quadrature, single, panels, count * (size_t)model->image_count,
                       panels->centre, around->work))
     return NULL;
   for (size_t i = 0; i < count; i++) {
-    probe at = model_probe(model, model_centres(model), triangles[i]);
-    panel_set_integrate(&set, &at, set.row);
+    integrate_row(around->build, &set, triangles, count, i);
     float complex *row = memcpy(matrix + i * stride, set.row, count * sizeof *row);
     for (size_t j = count; j < set.count; j++) row[j % count] += ((float complex *)set.row)[j];
     row[i] -= (float complex)boundary_trace(model, op->boundary->column, triangles[i]);
@@ -113,16 +139,15 @@ static float complex *assemble(const neighbourhood *around, size_t count, size_t
 }
 
 static void add_cluster(const neighbourhood *around, const ranked *members, size_t member_count) {
-  preconditioner *inverse = around->inverse;
-  const kernel_set *kernels = inverse->op->plan.kernels;
+  preconditioner *inverse = around->build->inverse;
+  const kernel_set *kernels = inverse->memory.context->instructions->single;
   size_t count = choose_unknowns(around, members, member_count), stride = round_up(count, CHUNK);
   float complex *matrix = assemble(around, count, stride);
   float complex *rows = workspace_new(around->work, float complex, stride *(member_count + 1));
-  void *row = workspace_take(around->work, stride, kernels->size);
   int *pivots = workspace_new(around->work, int, count);
   size_t head = sizeof(cluster) + stride * sizeof(uint32_t);
   cluster *made = arena_allocate(&inverse->memory, 1, head + member_count * row_bytes(kernels, stride / CHUNK, true));
-  if (!matrix || !rows || !row || !pivots || !made) return;
+  if (!matrix || !rows || !pivots || !made) return;
 
   /* LAPACK sees the transpose, so the columns it solves for are rows of the inverse. If the small problem is singular,
    * they stay rows of the identity. */
@@ -132,13 +157,9 @@ static void add_cluster(const neighbourhood *around, const ranked *members, size
     LAPACKE_cgetrs_work(LAPACK_COL_MAJOR, 'N', (int)count, (int)member_count, matrix, (int)stride, pivots, rows,
                         (int)stride);
   made->rows = (row_block){(char *)made + head, member_count, stride / CHUNK, true};
-  for (size_t i = 0; i < member_count; i++) {
-    for (size_t j = 0; j < stride; j++) complex_put(kernels, row, j, rows[i * stride + j]);
-    kernels->store_row(&made->rows, i, row);
-  }
+  for (size_t i = 0; i < member_count; i++) kernels->store_row(&made->rows, i, rows + i * stride);
   for (size_t i = 0; i < stride; i++)
-    made->unknowns[i] =
-        inverse->op->rows->row_of[around->near.sources[around->indices[around->ranking[i < count ? i : 0].index]]];
+    made->unknowns[i] = around->near.sources[around->indices[around->ranking[i < count ? i : 0].index]];
   made->next = inverse->clusters[around->leaf];
   inverse->clusters[around->leaf] = made;
 }
@@ -177,11 +198,11 @@ static void add_clusters(const neighbourhood *around, ranked *members, uint32_t 
 }
 
 static void build_task(void *user, size_t index, workspace *work) {
-  preconditioner *inverse = user;
-  const operator_layout *rows = inverse->op->rows;
+  const builder *build = user;
+  const operator_layout *rows = build->op->rows;
   const fda_leaf *leaf = &rows->layout.tree.target_leaves[index];
-  neighbourhood around = {.inverse = inverse, .leaf = index, .work = work};
-  around.near = layout_near_panels(&rows->layout, leaf, inverse->op->boundary->column, false, work);
+  neighbourhood around = {.build = build, .leaf = index, .work = work};
+  around.near = layout_near_panels(&rows->layout, leaf, build->op->boundary->column, false, work);
   around.indices = workspace_new(work, uint32_t, leaf->near_count);
   around.distances = workspace_new(work, float, leaf->near_count);
   around.ranking = workspace_new(work, ranked, leaf->near_count);
@@ -204,43 +225,76 @@ static void build_task(void *user, size_t index, workspace *work) {
   add_clusters(&around, members, member_count);
 }
 
+static double complex scaled_flux(const bem_boundary *boundary, size_t triangle) {
+  return boundary->column.flux ? boundary->model->coupling * boundary->column.flux[triangle] : 0;
+}
+
 bool preconditioner_build(preconditioner *inverse, const fast_operator *op) {
-  fdbem_context *context = op->memory.context;
-  size_t leaves = op->rows->layout.tree.target_leaf_count;
-  *inverse = (preconditioner){{context, NULL}, op, quadrature_make(op->boundary->model, ENTRY_ACCURACY), NULL};
-  inverse->clusters = arena_new(&inverse->memory, cluster *, leaves);
-  context_phase(context, "preconditioner");
-  context_span(context, 0, 1);
-  return parallel_for_lapack(context, leaves, build_task, inverse);
+  const bem_model *model = op->boundary->model;
+  arena memory = {model->context, NULL};
+  *inverse = (preconditioner){.memory = memory,
+                              .chain_count = op->rows->layout.tree.target_leaf_count,
+                              .wavenumber = model->wavenumber,
+                              .coupling = model->coupling};
+  inverse->clusters = arena_new(&inverse->memory, cluster *, inverse->chain_count);
+  if (op->boundary->column.flux) inverse->fluxes = arena_new(&inverse->memory, float complex, model->triangles);
+  for (size_t t = 0; inverse->fluxes && t < model->triangles; t++)
+    inverse->fluxes[t] = (float complex)scaled_flux(op->boundary, t);
+  builder build = {.inverse = inverse, .op = op, .quadrature = quadrature_make(model, ENTRY_ACCURACY)};
+  bool good = context_phase(model->context, "preconditioner") && stored_entries_open(&build.stored, op, &memory);
+  context_span(model->context, 0, 1);
+  good = good && parallel_for_lapack(model->context, inverse->chain_count, build_task, &build);
+  arena_clear(&memory);
+  if (!good) preconditioner_close(inverse);
+  return good;
+}
+
+bool preconditioner_suits(const preconditioner *inverse, const bem_boundary *boundary) {
+  const bem_model *model = boundary->model;
+  bool suits = inverse->clusters &&
+               fabs(model->wavenumber - inverse->wavenumber) * model->info->mean_edge <= SMALL_CHANGE &&
+               fabs(model->coupling / inverse->coupling - 1) <= SMALL_CHANGE;
+  for (size_t t = 0; suits && (inverse->fluxes || boundary->column.flux) && t < model->triangles; t++)
+    suits =
+        squared(scaled_flux(boundary, t) - (inverse->fluxes ? inverse->fluxes[t] : 0)) <= SMALL_CHANGE * SMALL_CHANGE;
+  return suits;
+}
+
+void preconditioner_close(preconditioner *inverse) {
+  arena_clear(&inverse->memory);
+  *inverse = (preconditioner){.clusters = NULL};
 }
 
 typedef struct {
   const preconditioner *inverse;
+  const fast_operator *op;
   void *const *in, *const *out;
   size_t count;
 } application;
 
 static void apply_task(void *user, size_t leaf, workspace *work) {
   const application *run = user;
-  const kernel_set *kernels = run->inverse->op->plan.kernels;
+  const kernel_set *kernels = run->op->plan.kernels;
+  const uint32_t *row_of = run->op->rows->row_of;
   void *values = workspace_take(work, MAX_UNKNOWNS, kernels->size),
        *results = workspace_take(work, MAX_UNKNOWNS, kernels->size);
   if (!values || !results) return;
   for (const cluster *each = run->inverse->clusters[leaf]; each; each = each->next) {
     for (size_t vector = 0; vector < run->count; vector++) {
       for (size_t i = 0; i < each->rows.chunks * CHUNK; i++)
-        complex_put(kernels, values, i, complex_get(kernels, run->in[vector], each->unknowns[i]));
+        complex_put(kernels, values, i, complex_get(kernels, run->in[vector], row_of[each->unknowns[i]]));
       memset(results, 0, each->rows.count * kernels->size);
       kernels->add_row_products(&each->rows, values, results);
       for (size_t i = 0; i < each->rows.count; i++)
-        complex_put(kernels, run->out[vector], each->unknowns[i], complex_get(kernels, results, i));
+        complex_put(kernels, run->out[vector], row_of[each->unknowns[i]], complex_get(kernels, results, i));
     }
   }
 }
 
-bool preconditioner_apply(const preconditioner *inverse, void *const *in, void *const *out, size_t count) {
-  application run = {inverse, in, out, count};
-  return parallel_for(inverse->memory.context, inverse->op->rows->layout.tree.target_leaf_count, apply_task, &run);
+bool preconditioner_apply(const preconditioner *inverse, const fast_operator *op, void *const *in, void *const *out,
+                          size_t count) {
+  application run = {inverse, op, in, out, count};
+  return parallel_for(inverse->memory.context, inverse->chain_count, apply_task, &run);
 }
 
 size_t preconditioner_predict_bytes(size_t triangles) { return 320 * triangles; }

@@ -9,16 +9,22 @@
 
 typedef struct cluster cluster;
 
+/* It is in the surface's own numbering, so that it can serve another tree or a frequency nearby. Starts from zeros. */
 typedef struct {
   arena memory;
-  const fast_operator *op;
-  bem_quadrature quadrature;
-  cluster **clusters; /* [target leaves]: the first of a chain; NULL until built */
+  size_t chain_count;
+  cluster **clusters; /* the first of each chain; NULL until built */
+  /* What it was built for. */
+  double wavenumber, coupling;
+  float complex *fluxes; /* [triangles]: those of the boundary's column, times the coupling; NULL for zeros */
 } preconditioner;
 
-/* Clear inverse->memory afterwards, whatever the outcome. */
 bool preconditioner_build(preconditioner *inverse, const fast_operator *op);
-bool preconditioner_apply(const preconditioner *inverse, void *const *in, void *const *out, size_t count);
+/* Whether it is built, and for nearly this problem on the same surface. */
+bool preconditioner_suits(const preconditioner *inverse, const bem_boundary *boundary);
+bool preconditioner_apply(const preconditioner *inverse, const fast_operator *op, void *const *in, void *const *out,
+                          size_t count);
+void preconditioner_close(preconditioner *inverse);
 size_t preconditioner_predict_bytes(size_t triangles);
 
 #endif

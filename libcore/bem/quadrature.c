@@ -68,7 +68,7 @@ bool panel_set_open(panel_set *set, const bem_quadrature *quadrature, const kern
                  .count = count,
                  .origin = {origin[0], origin[1], origin[2]},
                  .wavenumber = quadrature->model->wavenumber},
-      .close = workspace_new(work, uint32_t, count),
+      .close = workspace_new(work, uint32_t, chunks * CHUNK),
       .close_entries = workspace_new(work, double complex, chunks *CHUNK),
       .row = workspace_take(work, chunks * CHUNK, kernels->size),
   };
@@ -79,7 +79,10 @@ bool panel_set_open(panel_set *set, const bem_quadrature *quadrature, const kern
 }
 
 void panel_set_integrate(const panel_set *set, const probe *at, void *row) {
-  size_t count = set->kernels->integrate(&set->loaded, at, row, set->close);
+  panel_set_mend(set, at, set->kernels->integrate(&set->loaded, at, row, set->close), row);
+}
+
+void panel_set_mend(const panel_set *set, const probe *at, size_t count, void *row) {
   if (!count) return;
   set->quadrature->model->context->instructions->integrate_edges(
       set->panels, set->close, count, at, set->loaded.wavenumber, set->edges, set->close_entries);
@@ -88,8 +91,5 @@ void panel_set_integrate(const panel_set *set, const probe *at, void *row) {
 
 double complex panel_set_sum(const panel_set *set, const probe *at) {
   panel_set_integrate(set, at, set->row);
-  double complex sums[4] = {0};
-  for (size_t i = 0; i < set->count; i += 4)
-    for (size_t j = 0; j < 4; j++) sums[j] += complex_get(set->kernels, set->row, i + j);
-  return sums[0] + sums[1] + sums[2] + sums[3];
+  return set->kernels->sum_row(set->row, set->chunks);
 }

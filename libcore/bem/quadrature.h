@@ -34,6 +34,8 @@ bool panel_set_open(panel_set *set, const bem_quadrature *quadrature, const kern
                     size_t count, const double origin[3], workspace *work);
 /* Fills `row` with each panel's potential at the probe. */
 void panel_set_integrate(const panel_set *set, const probe *at, void *row);
+/* Its second step: replaces the entries of the first `count` panels in set->close by integrals along their edges. */
+void panel_set_mend(const panel_set *set, const probe *at, size_t count, void *row);
 double complex panel_set_sum(const panel_set *set, const probe *at);
 
 #endif

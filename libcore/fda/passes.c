@@ -4,6 +4,8 @@
 #include <string.h>
 
 enum { CLEAR_BYTES = 1 << 20 };
+/* The bases hold this many digits more than their accuracy. No slack takes them below a share of all. */
+static const double SPARE_DIGITS = 0.5, FEWEST_DIGITS = 0.4;
 
 typedef struct {
   const fda_plan *plan;
@@ -13,9 +15,9 @@ typedef struct {
 } pass;
 
 bool fda_expansions_allocate(fda_expansions *expansions, const fda_plan *plan, size_t count, arena *memory) {
-  expansions->count = count;
+  *expansions = (fda_expansions){.count = count};
   for (int side = 0; side < 2; side++)
-    expansions->sides[side] = arena_allocate(memory, plan->length[side] * count, plan->kernels->size);
+    expansions->sides[side] = arena_allocate_unset(memory, plan->length[side] * count, plan->kernels->size);
   return expansions->sides[OUTGOING] && expansions->sides[INCOMING];
 }
 
@@ -41,15 +43,32 @@ typedef struct {
   size_t depth;
 } place;
 
+/* Singular values fall with the root of their number, or in a cone with their number. So the share of a rank that is
+ * needed follows from the share of its digits. Those of an M2L lie between the two. */
+static double share_of_digits(const fda_plan *plan, size_t depth, double slack) {
+  double digits = -log10(fda_level_accuracy(plan, depth)) + SPARE_DIGITS;
+  return fmax(FEWEST_DIGITS, 1 - log10(slack) / digits);
+}
+
+static float share_of_moments(const fda_plan *plan, size_t depth, double slack) {
+  double share = share_of_digits(plan, depth, slack);
+  return (float)(is_directional(plan->lists->tree->levels[depth].scale) ? share : share * share);
+}
+
 static void run_task(const pass *run, const fda_task *task, const factored_matrix *matrices, place from, place to) {
   const fda_plan *plan = run->plan;
   for (size_t vector = 0; vector < run->expansions->count; vector++) {
-    const void *in = fda_slot_data(plan, run->expansions, from.side, from.depth, vector, 0);
-    void *out = fda_slot_data(plan, run->expansions, to.side, to.depth, vector, 0);
+    double slack = fda_slack_of(run->expansions, vector);
+    translation_run slots = {.in = fda_slot_data(plan, run->expansions, from.side, from.depth, vector, 0),
+                             .out = fda_slot_data(plan, run->expansions, to.side, to.depth, vector, 0),
+                             .in_stride = plan->levels[from.depth].stride,
+                             .out_stride = plan->levels[to.depth].stride,
+                             .height_share = share_of_moments(plan, to.depth, slack),
+                             .rank_share = (float)pow(share_of_digits(plan, from.depth, slack), 1.5),
+                             .width_share = share_of_moments(plan, from.depth, slack)};
     const slot_pair *pairs = task->pairs;
     for (const fda_batch *batch = task->batches; batch < task->batches + task->batch_count; pairs += batch++->count)
-      plan->kernels->translate(&matrices[batch->matrix], pairs, batch->count, in, plan->levels[from.depth].stride, out,
-                               plan->levels[to.depth].stride);
+      plan->kernels->translate(&slots, &matrices[batch->matrix], pairs, batch->count);
   }
 }
 

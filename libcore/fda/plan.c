@@ -18,7 +18,8 @@ enum { FETCH_BATCH = 256 };
 typedef struct {
   int depth;
   bool vertical;
-  size_t number; /* the orbit, the M2M matrix or the M2L offset */
+  size_t number;    /* the orbit, the M2M matrix or the M2L offset */
+  size_t places[2]; /* of a translation and of its transpose, in the entries of their delivery */
 } subject;
 
 typedef struct {
@@ -27,6 +28,7 @@ typedef struct {
   size_t count;
   subject *subjects;
   fda_request *requests;
+  void *entries;
 } order;
 
 int fdbem_default_p(double tolerance) {
@@ -36,9 +38,7 @@ int fdbem_default_p(double tolerance) {
 
 static int scale_of(const fda_plan *plan, int depth) { return plan->lists->tree->levels[depth].scale; }
 
-static double level_accuracy(const fda_plan *plan, int depth) {
-  return ldexp(plan->accuracy.tolerance, -plan->levels[depth].tightening);
-}
+static double level_accuracy(const fda_plan *plan, int depth) { return fda_level_accuracy(plan, (size_t)depth); }
 
 static double level_cut(const fda_plan *plan, int depth, double cut) {
   return cut * level_accuracy(plan, depth) * (plan->band.half_width > 0 ? BAND_CUT : 1);
@@ -116,7 +116,7 @@ static bool order_bases(order *wanted, int depth) {
       size_t orbit = slots[side].cones[slot] / ROTATIONS;
       if (ordered[orbit]) continue;
       ordered[orbit] = true;
-      fdbem_cache_key *key = add_subject(wanted, (subject){depth, false, orbit});
+      fdbem_cache_key *key = add_subject(wanted, (subject){.depth = depth, .number = orbit});
       (void)snprintf(key->name, sizeof key->name, "basis %zu +%d", orbit, plan->levels[depth].tightening);
       size_t used = strlen(key->name);
       if (plan->band.half_width > 0)
@@ -202,14 +202,30 @@ static void load_task(void *user, size_t index, workspace *work) {
     factored_matrix *matrix =
         what->vertical ? &level->vertical[side][what->number] : &level->across[2 * what->number + (size_t)side];
     node_mix mix = mix_for(plan, what, side);
-    fda_load_translation(plan->kernels, wanted->requests[index].record, side, &mix, &plan->memory, matrix);
+    *matrix = fda_load_translation(plan->kernels, wanted->requests[index].record, side, &mix,
+                                   complex_at(plan->kernels, wanted->entries, what->places[side]));
   }
+}
+
+static bool make_room(order *wanted) {
+  fda_plan *plan = wanted->plan;
+  size_t count = 0;
+  for (size_t i = 0; i < wanted->count; i++) {
+    subject *what = &wanted->subjects[i];
+    for (int side = 0; side < 2; side++) {
+      what->places[side] = count;
+      if (is_used(&plan->lists->levels[what->depth], what, side))
+        count += fda_translation_entries(wanted->requests[i].record, side, band_node_count(plan->band));
+    }
+  }
+  wanted->entries = arena_allocate_unset(&plan->memory, count, plan->kernels->size);
+  return wanted->entries != NULL;
 }
 
 static bool deliver(order *wanted) {
   arena records = {wanted->memory.context, NULL};
   bool good = fda_records_fetch(&records, wanted->requests, wanted->count, make_translation, wanted) &&
-              parallel_for(records.context, wanted->count, load_task, wanted);
+              make_room(wanted) && parallel_for(records.context, wanted->count, load_task, wanted);
   arena_clear(&records);
   wanted->count = 0;
   return good;
@@ -244,9 +260,10 @@ static bool fetch_translations(fda_plan *plan) {
       level->vertical[side] = arena_new(&plan->memory, factored_matrix, vertical_count);
     plan->memory.context->progress.fraction = (double)depth / levels;
     good = context_running(plan->memory.context);
-    for (size_t i = 0; good && i < vertical_count; i++) good = order_translation(&wanted, (subject){depth, true, i});
+    for (size_t i = 0; good && i < vertical_count; i++)
+      good = order_translation(&wanted, (subject){.depth = depth, .vertical = true, .number = i});
     for (size_t i = 0; good && i < lists->across.matrix_count / 2; i++)
-      good = order_translation(&wanted, (subject){depth, false, i});
+      good = order_translation(&wanted, (subject){.depth = depth, .number = i});
   }
   good = good && deliver(&wanted);
   arena_clear(&wanted.memory);

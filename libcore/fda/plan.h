@@ -63,8 +63,15 @@ fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const ker
 typedef struct {
   size_t count; /* vectors */
   void *sides[2];
+  /* [count], or NULL. Translations leave out what is below this many times their accuracy. */
+  const double *slacks;
 } fda_expansions;
 
+static inline double fda_slack_of(const fda_expansions *expansions, size_t vector) {
+  return expansions->slacks ? fmax(1, expansions->slacks[vector]) : 1;
+}
+
+/* Clear them before each use. */
 bool fda_expansions_allocate(fda_expansions *expansions, const fda_plan *plan, size_t count, arena *memory);
 bool fda_expansions_clear(const fda_expansions *expansions, const fda_plan *plan);
 /* Given the leaves' own moments, completes the moments (M2M) and makes all local coefficients (M2L, L2L). */
@@ -76,6 +83,10 @@ static inline void *fda_slot_data(const fda_plan *plan, const fda_expansions *ex
   size_t slots = plan->lists->levels[level].slots[side].count;
   return complex_at(plan->kernels, expansions->sides[side],
                     at->start[side] * expansions->count + (vector * slots + slot) * at->stride);
+}
+
+static inline double fda_level_accuracy(const fda_plan *plan, size_t level) {
+  return ldexp(plan->accuracy.tolerance, -plan->levels[level].tightening);
 }
 
 /* The loss that the bases are for: the true one, unless it is too slight to matter within a cube. */

@@ -36,7 +36,7 @@ static fda_record *from_cache(arena *memory, const fdbem_cache_key *key) {
   fda_record *stored = cache->get ? cache->get(cache->user, key, &size) : NULL, *copy = NULL;
   if (stored && size >= sizeof *stored && stored->version == RECORD_VERSION && stored->bytes == size &&
       stored->checksum == checksum_of(key, stored))
-    copy = arena_allocate(memory, 1, size);
+    copy = arena_allocate_unset(memory, 1, size);
   if (copy) memcpy(copy, stored, size);
   free(stored);
   return copy;

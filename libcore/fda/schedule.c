@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { TASKS_PER_THREAD = 6 };
+enum { TASKS_PER_THREAD = 2 };
 
 typedef struct {
   fda_schedule *schedule;
@@ -24,7 +24,10 @@ static void sort_task(void *user, size_t index, workspace *work) {
 
   memset(place, 0, source->matrix_count * sizeof *place);
   size_t batches = 0;
-  for (size_t move = 0; move < count; move++) batches += !place[moves[move].matrix]++;
+  for (size_t move = 0; move < count; move++) {
+    if (place[moves[move].matrix] == 0) batches++;
+    place[moves[move].matrix]++;
+  }
   task->batches = arena_new(state->memory, fda_batch, batches);
   task->pairs = arena_new(state->memory, slot_pair, count);
   if (!task->batches || !task->pairs) return;

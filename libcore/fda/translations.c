@@ -142,22 +142,26 @@ static void *lay_out(const kernel_set *kernels, void *to, const void *from, size
   return complex_at(kernels, to, height * (transposed ? rows : columns));
 }
 
-bool fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed, const node_mix *mix,
-                          arena *memory, factored_matrix *matrix) {
+size_t fda_translation_entries(const fda_record *record, bool transposed, size_t nodes) {
+  size_t sizes[2] = {record->shape[0] / nodes, record->shape[2]}, rank = record->shape[1];
+  size_t height = round_up(sizes[transposed], ROW_STEP), columns = sizes[!transposed];
+  return rank ? height * rank + round_up(rank, ROW_STEP) * columns : height * columns;
+}
+
+factored_matrix fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed,
+                                     const node_mix *mix, void *data) {
   size_t sizes[2] = {record->shape[0] / mix->count, record->shape[2]}, rank = record->shape[1];
   size_t rows = sizes[transposed], columns = sizes[!transposed], height = round_up(rows, ROW_STEP);
-  void *data = arena_allocate(memory, rank ? height * rank + round_up(rank, ROW_STEP) * columns : height * columns,
-                              kernels->size);
-  if (!data) return false;
-  *matrix = (factored_matrix){height, rank, columns, data, NULL};
+  factored_matrix matrix = {height, rank, columns, data, NULL};
+  memset(data, 0, fda_translation_entries(record, transposed, mix->count) * kernels->size);
   if (!rank) {
     lay_out(kernels, data, record->data, sizes[0], sizes[1], transposed, mix);
-    return true;
+    return matrix;
   }
   const void *factors[2] = {record->data, complex_at(kernels, record->data, record->shape[0] * rank)};
   const node_mix *mixes[2] = {mix, &(node_mix){1, {1}}};
   void *right = lay_out(kernels, data, factors[transposed], rows, rank, false, mixes[transposed]);
   lay_out(kernels, right, factors[!transposed], columns, rank, true, mixes[!transposed]);
-  matrix->right = right;
-  return true;
+  matrix.right = right;
+  return matrix;
 }

@@ -25,8 +25,9 @@ typedef struct {
   double weights[BAND_NODES];
 } node_mix;
 
-/* Lays out that mix of the record's matrices, or its transpose, for the kernels. */
-bool fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed, const node_mix *mix,
-                          arena *memory, factored_matrix *matrix);
+size_t fda_translation_entries(const fda_record *record, bool transposed, size_t nodes);
+/* Lays out that mix of the record's matrices, or its transpose, for the kernels, in so many entries. */
+factored_matrix fda_load_translation(const kernel_set *kernels, const fda_record *record, bool transposed,
+                                     const node_mix *mix, void *data);
 
 #endif

@@ -11,22 +11,6 @@ static const double MOST_CONTRAST = 0.15, MOST_LAG = 1;
  * this many nepers of the medium's, so that neither overflows. */
 static const double LEAST_GAP = 0.1, MOST_NEPERS = 200;
 
-/* Of the box around a fluid and its images. Returns the radius. */
-static double find_middle(const wall_set *walls, const wall_fluid *fluid, double middle[3]) {
-  unsigned mirrored = fluid->model.images[fluid->model.image_count - 1].flips;
-  double halves[3];
-  for (int axis = 0; axis < 3; axis++) {
-    double low = INFINITY, high = -INFINITY;
-    for (size_t i = 3 * fluid->first; i < 3 * (fluid->first + fluid->count); i++) {
-      low = lesser(low, walls->faces[i / 3].corners[i % 3][axis]);
-      high = greater(high, walls->faces[i / 3].corners[i % 3][axis]);
-    }
-    middle[axis] = mirrored >> axis & 1 ? 0 : (low + high) / 2;
-    halves[axis] = greater(high - middle[axis], middle[axis] - low);
-  }
-  return norm3(halves);
-}
-
 static double complex excess_wavenumber(const wall_set *walls, const wall_fluid *fluid) {
   return model_wavenumber(&fluid->model) - model_wavenumber(&walls->fluids->model);
 }
@@ -35,7 +19,7 @@ static bool is_like_medium(const wall_set *walls, const wall_fluid *fluid) {
   double excess = cabs(excess_wavenumber(walls, fluid)), middle[3];
   return fluid->count && excess < MOST_CONTRAST * walls->fluids->largest_wavenumber &&
          cabs(fluid->density / walls->fluids->density - 1) < MOST_CONTRAST &&
-         excess * find_middle(walls, fluid, middle) < MOST_LAG;
+         excess * fluid_find_middle(walls, fluid, middle) < MOST_LAG;
 }
 
 /* How far a source's wave has come at a local point. */
@@ -83,7 +67,7 @@ const fdbem_source *background_list_sources(const wall_set *walls, size_t fluid,
   if (fluid == 0) return sources;
   fdbem_source *made = is_like_medium(walls, own) ? arena_new(memory, fdbem_source, count) : NULL;
   double middle[3];
-  if (made) find_middle(walls, own, middle);
+  if (made) fluid_find_middle(walls, own, middle);
   for (size_t i = 0; made && i < count; i++) {
     made[i] = sources[i];
     made[i].amplitude *= cexp(-I * excess_wavenumber(walls, own) * path_to(&own->model, &sources[i], middle));

@@ -153,9 +153,10 @@ void galerkin_add_defect(const galerkin_elements *own, const kernel_set *kernels
   }
 }
 
-bool galerkin_apply(discretisation *self, void *const *in, void *const *out, size_t count) {
+bool galerkin_apply(discretisation *self, void *const *in, void *const *out, size_t count, const double *slacks) {
   galerkin_elements *own = (galerkin_elements *)self;
   wall_traces traces[MAX_BLOCK];
+  for (size_t f = 0; f < walls_of(own)->fluid_count; f++) own->passes[f].pass.expansions.slacks = slacks;
   for (size_t i = 0; i < count; i++) {
     traces[i] = (wall_traces){own->pressure[i], own->flux[i]};
     if (!unknowns_spread(&own->equation.unknowns, self->kernels, in[i], own->pressure[i], own->flux[i])) return false;

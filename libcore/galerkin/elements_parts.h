@@ -49,7 +49,7 @@ void galerkin_release(discretisation *self);
 bool galerkin_change_form(discretisation *self);
 bool galerkin_add_preconditioner(discretisation *self);
 bool galerkin_reserve(discretisation *self, size_t count, arena *memory);
-bool galerkin_apply(discretisation *self, void *const *in, void *const *out, size_t count);
+bool galerkin_apply(discretisation *self, void *const *in, void *const *out, size_t count, const double *slacks);
 bool galerkin_precondition(discretisation *self, void *const *in, void *const *out, size_t count);
 double galerkin_correction_seconds(const galerkin_elements *own, double accuracy);
 void galerkin_add_defect(const galerkin_elements *own, const kernel_set *kernels, const double complex *pressure,

@@ -83,20 +83,6 @@ static bool admits_constant(const galerkin_equation *equation, const bem_model *
   return nodes.count > 0;
 }
 
-static double diameter_of(const wall_set *walls, const wall_fluid *fluid) {
-  unsigned mirrored = fluid->model.images[fluid->model.image_count - 1].flips;
-  double sides[3];
-  for (int axis = 0; axis < 3; axis++) {
-    double low = INFINITY, high = -INFINITY;
-    for (size_t i = 3 * fluid->first; i < 3 * (fluid->first + fluid->count); i++) {
-      low = lesser(low, walls->faces[i / 3].corners[i % 3][axis]);
-      high = greater(high, walls->faces[i / 3].corners[i % 3][axis]);
-    }
-    sides[axis] = mirrored >> axis & 1 ? 2 * greater(high, -low) : high - low;
-  }
-  return norm3(sides);
-}
-
 static double impedance_of(const wall_fluid *fluid) { return cabs(fluid->density) / fluid->largest_wavenumber; }
 
 static bool is_cavity(const galerkin_equation *equation, const wall_fluid *fluid) {
@@ -123,7 +109,7 @@ static void survey_fluids(galerkin_equation *equation) {
     end = nodes->first;
     equation->any_cavity |= is_cavity(equation, fluid);
     if (!admits_constant(equation, &fluid->model, *nodes)) continue;
-    double size = fluid->largest_wavenumber * diameter_of(walls, fluid);
+    double middle[3], size = 2 * fluid->largest_wavenumber * fluid_find_middle(walls, fluid, middle);
     nodes->is_small = size < (fluid->bounded ? SMALL_CAVITY : SMALL_BODY);
     equation->any_small |= nodes->is_small;
     if (nodes->is_small)

@@ -6,7 +6,7 @@
 #include "galerkin/distances.h"
 #include "galerkin/probing.h"
 
-enum { NEAR_LIMIT = 900, DIRECTIONAL_POINTS = 256, TARGETS_PER_TASK = 256 };
+enum { NEAR_LIMIT = 900, DIRECTIONAL_POINTS = 256, TARGETS_PER_TASK = 256, DIRECTIONS_TO_A_POINT = 5 };
 /* In sizes of a face: the points are to serve from this far away, and never serve within the second. */
 static const double LONGEST_REACH = 1.5, SHORTEST_REACH = 0.6;
 
@@ -201,7 +201,7 @@ bool galerkin_potentials(const potential_request *request, const wall_density *d
   int remote_scale = remote_scale_for(request->model, own->longest_edge / 8);
   bool good = open_summation(&run, fluid);
   /* A triangle of constant elements takes about this many points. */
-  bool direct = prefers_direct_sum(request, cloud_sources(&run.cloud) / 7, remote_scale);
+  bool direct = prefers_direct_sum(request, cloud_sources(&run.cloud) / 7, DIRECTIONS_TO_A_POINT, remote_scale);
   good = good && (direct ? sum_directly(&run) : sum_fast(&run, remote_scale)) && mend_near_faces(&run);
   box_tree_release(&run.tree);
   arena_clear(&run.scheme.book.memory);

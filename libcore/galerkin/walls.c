@@ -142,3 +142,18 @@ box face_box(const wall_set *walls, size_t face, double margin) {
   }
   return bounds;
 }
+
+double fluid_find_middle(const wall_set *walls, const wall_fluid *fluid, double middle[3]) {
+  unsigned mirrored = fluid->model.images[fluid->model.image_count - 1].flips;
+  double halves[3];
+  for (int axis = 0; axis < 3; axis++) {
+    double low = INFINITY, high = -INFINITY;
+    for (size_t i = 3 * fluid->first; i < 3 * (fluid->first + fluid->count); i++) {
+      low = lesser(low, walls->faces[i / 3].corners[i % 3][axis]);
+      high = greater(high, walls->faces[i / 3].corners[i % 3][axis]);
+    }
+    middle[axis] = mirrored >> axis & 1 ? 0 : (low + high) / 2;
+    halves[axis] = greater(high - middle[axis], middle[axis] - low);
+  }
+  return norm3(halves);
+}

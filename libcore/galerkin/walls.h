@@ -87,5 +87,7 @@ double face_locate(const face_map *map, double u, double v, double position[3], 
 double face_bulge(const wall_set *walls, size_t face);
 /* Holds all that is within `margin` of the face. */
 box face_box(const wall_set *walls, size_t face, double margin);
+/* Of the box around a fluid's walls and their images. Returns half its diagonal. */
+double fluid_find_middle(const wall_set *walls, const wall_fluid *fluid, double middle[3]);
 
 #endif

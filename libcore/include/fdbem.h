@@ -528,6 +528,15 @@ FDBEM_API void fdbem_settings_set_media(fdbem_settings *settings, const fdbem_co
 FDBEM_API void fdbem_settings_set_sides(fdbem_settings *settings, const bool *passes, const fdbem_complex *transfer);
 FDBEM_API void fdbem_settings_destroy(fdbem_settings *settings);
 
+/* A sweep carries what the solver of one frequency has found to that of the next: first guesses, a preconditioner, and
+ * the refined surface. That saves time, and changes answers only within their tolerance or accuracy. It serves one
+ * solver at a time and must outlive it, as the context and the surface must outlive the sweep. */
+typedef struct fdbem_sweep fdbem_sweep;
+FDBEM_API fdbem_status fdbem_sweep_create(fdbem_context *context, const fdbem_surface *surface, fdbem_sweep **sweep,
+                                          fdbem_error *error);
+FDBEM_API void fdbem_settings_set_sweep(fdbem_settings *settings, fdbem_sweep *sweep);
+FDBEM_API void fdbem_sweep_destroy(fdbem_sweep *sweep);
+
 /* As fdbem_solver_estimate and fdbem_solver_create, which use constant elements. The settings are copied. */
 FDBEM_API fdbem_status fdbem_solver_estimate_with(fdbem_context *context, const fdbem_surface *surface,
                                                   const fdbem_problem *problem, const fdbem_settings *settings,

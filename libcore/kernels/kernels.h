@@ -11,9 +11,10 @@
 #include <stdint.h>
 
 enum {
-  CHUNK = 16,      /* rows and panels come in whole chunks, padded with zeros */
-  ROW_STEP = 8,    /* a matrix's height is a multiple of this */
-  MAX_RANK = 256,  /* of a factored matrix */
+  CHUNK = 16,     /* rows and panels come in whole chunks, padded with zeros */
+  ROW_STEP = 8,   /* a matrix's height is a multiple of this */
+  MAX_RANK = 256, /* of a factored matrix */
+  RADIATED_PHASE = 2,
   PANEL_REALS = 18 /* numbers in a loaded panel */
 };
 
@@ -38,6 +39,15 @@ typedef struct {
 typedef struct {
   uint32_t from, to;
 } slot_pair;
+
+/* Columns in slots that lie a stride apart. The matrices' rows, factors and columns are in falling order of importance,
+ * and the shares say how many of each to use. */
+typedef struct {
+  const void *in;
+  void *out;
+  size_t in_stride, out_stride;
+  float height_share, rank_share, width_share;
+} translation_run;
 
 /* A chunk of a row in 16-bit integers with a shared scale: good to 1.5e-5 of the chunk's largest entry. */
 typedef struct {
@@ -80,19 +90,23 @@ typedef struct {
   void (*multiply)(const factored_matrix *matrix, const void *in, size_t step, size_t in_stride, void *out,
                    size_t out_stride, size_t count);
   /* out[pair.to] += matrix * in[pair.from] for each pair; no two pairs have the same `to`. */
-  void (*translate)(const factored_matrix *matrix, const slot_pair *pairs, size_t count, const void *in,
-                    size_t in_stride, void *out, size_t out_stride);
+  void (*translate)(const translation_run *run, const factored_matrix *matrix, const slot_pair *pairs, size_t count);
 
   void (*store_row)(const row_block *block, size_t row, const void *entries);
   void (*add_row_products)(const row_block *block, const void *x, void *y); /* y += B x */
   void (*add_scaled_rows)(const row_block *block, const void *x, void *y);  /* y += B^T x */
+  double complex (*sum_row)(const void *entries, size_t chunks);
 
   void (*load_panels)(const loaded_panels *loaded, const panel *panels);
   /* Fills a row with each panel's potential at the probe. Lists the panels on which the rule fails, whose entries
-   * are to be replaced, and returns their number. */
+   * are to be replaced, and returns their number. The list needs room for whole chunks. */
   size_t (*integrate)(const loaded_panels *loaded, const probe *at, void *row, uint32_t *close);
-  /* The panels' far-field amplitude along a unit vector, with phases from their origin. */
-  double complex (*radiate)(const loaded_panels *loaded, const double direction[3]);
+  /* Lists the panels on which the far rule fails, and returns their number. Sums the potentials of the others by that
+   * rule, unless `sum` is NULL. */
+  size_t (*sum_distant)(const loaded_panels *loaded, const probe *at, uint32_t *close, double complex *sum);
+  /* The panels' far-field amplitudes along a unit vector and against it, with phases from their origin. It takes no
+   * rule, but each radius times the wavenumber must be at most RADIATED_PHASE. */
+  void (*radiate)(const loaded_panels *loaded, const double direction[3], double complex amplitudes[2]);
   /* R exp(-ikR) sum_j strengths[j] exp(ikr_j) / r_j, seen from R times a unit vector; 1 / R may be 0.
    * Reals: points[chunks][3][CHUNK] and strengths[chunks][2][CHUNK]. */
   double complex (*sum_remote)(const void *points, const void *strengths, size_t chunks, double wavenumber,
@@ -144,6 +158,11 @@ const instruction_set *instruction_set_find(const char *name);
 
 static inline size_t row_bytes(const kernel_set *kernels, size_t chunks, bool packed) {
   return chunks * (packed ? sizeof(packed_chunk) : CHUNK * kernels->size);
+}
+
+/* In whole cache lines. */
+static inline size_t block_bytes(const kernel_set *kernels, const row_block *block) {
+  return (block->count * row_bytes(kernels, block->chunks, block->packed) + 63) / 64 * 64;
 }
 
 static inline void *complex_at(const kernel_set *kernels, const void *array, size_t index) {

@@ -40,19 +40,20 @@ INLINE void multiply_tile(const real *matrix, size_t height, size_t width, const
   }
 }
 
-INLINE void multiply_columns(const real *matrix, size_t height, size_t width, const column_group *shared, size_t step,
-                             int columns, bool add) {
+/* The first `used` of the matrix's `height` reals in each column. */
+INLINE void multiply_columns(const real *matrix, size_t height, size_t used, size_t width, const column_group *shared,
+                             size_t step, int columns, bool add) {
   const column_group group = *shared;
   size_t top = 0, tile = (size_t)2 * LANES;
-  for (; top + tile <= height; top += tile) multiply_tile(matrix, height, width, &group, step, top, 2, columns, add);
-  if (tile > (size_t)2 * ROW_STEP && top < height)
+  for (; top + tile <= used; top += tile) multiply_tile(matrix, height, width, &group, step, top, 2, columns, add);
+  if (tile > (size_t)2 * ROW_STEP && top < used)
     multiply_tile(matrix, height, width, &group, step, top, 1, columns, add);
 }
 
-INLINE void multiply_group(const real *matrix, size_t rows, size_t width, const column_group *group, size_t step,
-                           size_t columns, bool add) {
+INLINE void multiply_group(const real *matrix, size_t rows, size_t used, size_t width, const column_group *group,
+                           size_t step, size_t columns, bool add) {
   UNROLLED for (int known = COLUMNS; known > 0; known--) {
-    if (columns == (size_t)known) multiply_columns(matrix, 2 * rows, width, group, 2 * step, known, add);
+    if (columns == (size_t)known) multiply_columns(matrix, 2 * rows, 2 * used, width, group, 2 * step, known, add);
   }
 }
 
@@ -65,7 +66,7 @@ void KERNEL(multiply)(const factored_matrix *matrix, const void *in, size_t step
       group.in[c] = (const real *)in + 2 * (first + c) * in_stride;
       group.out[c] = (real *)out + 2 * (first + c) * out_stride;
     }
-    multiply_group(matrix->left, matrix->height, matrix->width, &group, step, columns, false);
+    multiply_group(matrix->left, matrix->height, matrix->height, matrix->width, &group, step, columns, false);
   }
 }
 
@@ -73,21 +74,28 @@ INLINE void prefetch(const real *column, size_t length) {
   for (size_t at = 0; at < 2 * length; at += LINE_REALS) __builtin_prefetch(column + at);
 }
 
-void KERNEL(translate)(const factored_matrix *matrix, const slot_pair *pairs, size_t count, const void *in,
-                       size_t in_stride, void *out, size_t out_stride) {
+INLINE size_t share_of(size_t count, float share) { return count - (size_t)((float)count * (1 - share)); }
+INLINE size_t whole_steps(size_t rows) { return (rows + ROW_STEP - 1) / ROW_STEP * ROW_STEP; }
+
+void KERNEL(translate)(const translation_run *run, const factored_matrix *matrix, const slot_pair *pairs,
+                       size_t count) {
   _Alignas(64) real middle[COLUMNS * 2 * MAX_RANK];
-  size_t middle_rows = (matrix->rank + ROW_STEP - 1) / ROW_STEP * ROW_STEP;
-  for (size_t first = 0; first < count; first += COLUMNS) {
-    size_t columns = count - first < COLUMNS ? count - first : COLUMNS;
+  size_t height = whole_steps(share_of(matrix->height, run->height_share));
+  size_t width = share_of(matrix->width, run->width_share), rank = share_of(matrix->rank, run->rank_share);
+  for (size_t first = 0, columns; first < count; first += columns) {
+    size_t left = count - first;
+    /* A last group of one or two would leave the multipliers idle. */
+    columns = left <= COLUMNS ? left : left < (size_t)2 * COLUMNS ? (left + 1) / 2 : COLUMNS;
     column_group inner = {0}, outer = {0};
     for (size_t c = 0; c < columns; c++) {
-      outer.in[c] = inner.in[c] = (const real *)in + 2 * in_stride * pairs[first + c].from;
-      outer.out[c] = (real *)out + 2 * out_stride * pairs[first + c].to;
-      if (matrix->rank) outer.in[c] = inner.out[c] = middle + 2 * c * middle_rows;
+      outer.in[c] = inner.in[c] = (const real *)run->in + 2 * run->in_stride * pairs[first + c].from;
+      outer.out[c] = (real *)run->out + 2 * run->out_stride * pairs[first + c].to;
+      if (rank) outer.in[c] = inner.out[c] = middle + 2 * c * whole_steps(rank);
     }
-    if (matrix->rank) multiply_group(matrix->right, middle_rows, matrix->width, &inner, 1, columns, false);
-    for (size_t next = first + COLUMNS; next < count && next < first + (size_t)2 * COLUMNS; next++)
-      prefetch((const real *)in + 2 * in_stride * pairs[next].from, matrix->width);
-    multiply_group(matrix->left, matrix->height, matrix->rank ? matrix->rank : matrix->width, &outer, 1, columns, true);
+    if (rank)
+      multiply_group(matrix->right, whole_steps(matrix->rank), whole_steps(rank), width, &inner, 1, columns, false);
+    for (size_t next = first + columns; next < count && next < first + columns + COLUMNS; next++)
+      prefetch((const real *)run->in + 2 * run->in_stride * pairs[next].from, width);
+    multiply_group(matrix->left, matrix->height, height, rank ? rank : width, &outer, 1, columns, true);
   }
 }

@@ -81,3 +81,10 @@ void KERNEL(add_scaled_rows)(const row_block *block, const void *x, void *y) {
   else
     scaled_rows(block, x, y, false);
 }
+
+double complex KERNEL(sum_row)(const void *entries, size_t chunks) {
+  vec sum = splat(0);
+  for (size_t i = 0; i < chunks * CHUNK_REALS; i += LANES) sum += load((const real *)entries + i);
+  vec_mask is_imaginary = (vec){EACH_LANE(SIGN_OF_I)} > 0;
+  return sum_lanes(choose(is_imaginary, splat(0), sum), choose(is_imaginary, sum, splat(0)));
+}

@@ -47,13 +47,16 @@ bool audit_run(const discretisation *elements, system_run *run, const void *resi
   if (!context_phase(elements->context, "check") ||
       !elements->methods->check_rows(elements, run->excitation, run->unknowns, drawn.rows, drawn.count, direct))
     return false;
-  double whole = 0, error = 0;
+  /* The fast residual is known on all rows, so the sample need only give what the direct one adds to its square.
+   * The triangle inequality bounds the result. */
+  double fast_norm = residual ? run->report.residual : 0, whole = fast_norm * fast_norm, error = 0;
   for (size_t i = 0; i < drawn.count; i++) {
     double complex fast = residual ? complex_get(elements->kernels, residual, drawn.rows[i]) : 0;
-    whole += drawn.weights[i] * squared(direct[i] / scale);
+    whole += drawn.weights[i] * (squared(direct[i] / scale) - squared(fast));
     error += drawn.weights[i] * squared(direct[i] / scale - fast);
   }
-  run->report.direct_residual = sqrt(whole);
+  run->report.direct_residual =
+      fmin(fmax(sqrt(fmax(0, whole)), fabs(fast_norm - sqrt(error))), fast_norm + sqrt(error));
   run->report.operator_error = sqrt(error);
   return isfinite(error) || fail_not_finite(elements->context);
 }

@@ -82,20 +82,22 @@ static bool seems_slow(const gmres_system *system, const krylov *space) {
 static void *next_vector(const vector_space *vectors, const krylov *space, arena *memory) {
   size_t bytes = round_up(vectors->length * vectors->kernels->size, 64);
   size_t slab = min_size(MAX_SLAB_VECTORS, divide_up(SLAB_BYTES, bytes));
-  return space->size % slab ? (char *)space->basis[space->size] + bytes : arena_allocate(memory, slab, bytes);
+  return space->size % slab ? (char *)space->basis[space->size] + bytes : arena_allocate_unset(memory, slab, bytes);
 }
 
 /* One iteration of every space. */
 static bool iterate(const gmres_system *system, krylov *const *spaces, size_t count, arena *memory) {
   fdbem_context *context = system->space.context;
   void *last[GMRES_MAX_RUNS], *spare[GMRES_MAX_RUNS], *next[GMRES_MAX_RUNS];
+  double weights[GMRES_MAX_RUNS];
   for (size_t i = 0; i < count; i++) {
+    weights[i] = spaces[i]->run->norm / spaces[i]->run->goal;
     last[i] = spaces[i]->basis[spaces[i]->size];
     spare[i] = spaces[i]->spare;
     next[i] = spaces[i]->basis[spaces[i]->size + 1] = next_vector(&system->space, spaces[i], memory);
   }
   if (!context_running(context) || (system->precondition && !system->precondition(system->user, last, spare, count)) ||
-      !system->apply(system->user, system->precondition ? spare : last, next, count))
+      !system->apply(system->user, system->precondition ? spare : last, next, count, weights))
     return false;
   double worst = 0;
   for (size_t i = 0; i < count; i++) {

@@ -7,11 +7,12 @@
 
 enum { GMRES_MAX_RUNS = 4 };
 
-typedef bool linear_map(void *user, void *const *in, void *const *out, size_t count);
-
 typedef struct {
   vector_space space;
-  linear_map *apply, *precondition; /* the second may be NULL */
+  /* A run's weight is its residual over its goal: an error in this product reaches the final residual, as a
+   * share of the goal, magnified by about that (Simoncini and Szyld, 2003). */
+  bool (*apply)(void *user, void *const *in, void *const *out, size_t count, const double *weights);
+  bool (*precondition)(void *user, void *const *in, void *const *out, size_t count); /* may be NULL */
   void *user;
   int max_iterations, restart;
   int patience; /* a cycle ends early when a run seems to need more than this many further iterations; 0: never */

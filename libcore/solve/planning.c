@@ -12,6 +12,7 @@ enum {
   MAX_ITERATIONS = 100000,
   LONGEST_CYCLE = 400,
   SHORTEST_CYCLE = 20,
+  MARGIN_SHARE = 40,
   WORKSPACE_BYTES = 2000000
 };
 static const double KRYLOV_BYTES = 2e9, SLOW_ITERATIONS = 2; /* times the typical count */
@@ -62,7 +63,7 @@ static size_t fast_bytes(const linear_system *system, const operator_cost *cost,
   /* Beside the Krylov basis, each run has a solution, a residual and a spare vector, and two in double precision. */
   size_t vectors =
       system->elements->size * ((size_t)(iterations + 3) * cost->kernels->size + 2 * sizeof(double complex));
-  size_t inverse = system->problem.preconditioner == FDBEM_PRECONDITIONER_NONE ? 0 : cost->preconditioner_bytes;
+  size_t inverse = system->may_precondition ? cost->preconditioner_bytes : 0;
   return system->layout_bytes + fixed_bytes(system) +
          max_size(cost->work_bytes, cost->stored_bytes + inverse + block * (cost->buffer_bytes + vectors));
 }
@@ -87,11 +88,35 @@ static size_t allow_pairs(linear_system *system, size_t pair_bytes, size_t bytes
   return system->pairs.capacity * pair_bytes;
 }
 
+static int typical_iterations(const fdbem_problem *problem) {
+  return (int)fmin(problem->max_iterations, TYPICAL_ITERATIONS * -log10(problem->tolerance) / 3);
+}
+
+/* Whether one solve is within the budget, with a margin for what the prediction misses. */
+static bool one_solve_fits(const linear_system *system) {
+  operator_cost cost = system->elements->methods->predict(system->elements, &system->accuracy);
+  size_t bytes = fast_bytes(system, &cost, 1, typical_iterations(&system->problem));
+  return fits(system, bytes + bytes / MARGIN_SHARE);
+}
+
+/* A preconditioner that may never be needed goes first, and comes back if the steps after that leave room for it. */
+static bool fit_budget(linear_system *system) {
+  discretisation *elements = system->elements;
+  bool wants_preconditioner = system->may_precondition;
+  if (!elements->methods->economise || one_solve_fits(system)) return true;
+  system->precondition_first &= elements->needs_preconditioner;
+  system->may_precondition = system->precondition_first;
+  while (!one_solve_fits(system) && elements->methods->economise(elements, &system->accuracy)) continue;
+  system->may_precondition = wants_preconditioner;
+  if (!one_solve_fits(system)) system->may_precondition = system->precondition_first;
+  return context_running(elements->context);
+}
+
 static void predict_fast(linear_system *system) {
   const fdbem_problem *problem = &system->problem;
   const discretisation *elements = system->elements;
   operator_cost cost = elements->methods->predict(elements, &system->accuracy);
-  int iterations = (int)fmin(problem->max_iterations, TYPICAL_ITERATIONS * -log10(problem->tolerance) / 3);
+  int iterations = typical_iterations(problem);
   size_t block = min_size(MAX_BLOCK, problem->excitations);
   while (block > 1 && !fits(system, fast_bytes(system, &cost, block, 2 * iterations))) block--;
   /* GMRES restarts rather than outgrow the budget. */
@@ -104,8 +129,7 @@ static void predict_fast(linear_system *system) {
   double factor = machine_factor(elements->context);
   size_t bytes = fast_bytes(system, &cost, block, iterations);
   /* Halfway between the two outcomes, when the preconditioner may never be built. */
-  if (problem->preconditioner == FDBEM_PRECONDITIONER_AUTO && !system->precondition_first)
-    bytes -= cost.preconditioner_bytes / 2;
+  if (system->may_precondition && !system->precondition_first) bytes -= cost.preconditioner_bytes / 2;
   bytes += allow_pairs(system, 2 * elements->size * cost.kernels->size, bytes) * 3 / 4;
   system->estimate = (fdbem_estimate){
       .method = FDBEM_METHOD_DIRECTIONAL,
@@ -146,8 +170,10 @@ bool system_plan(linear_system *system, discretisation *elements, const fdbem_pr
 
   if (!context_phase(context, "tree") || !elements->methods->lay_out(elements, &system->accuracy)) return false;
   system->layout_bytes = context->memory.used - before;
-  system->precondition_first = problem->preconditioner == FDBEM_PRECONDITIONER_AUTO &&
-                               (elements->needs_preconditioner || problem->excitations >= MANY_EXCITATIONS);
+  system->may_precondition = problem->preconditioner == FDBEM_PRECONDITIONER_AUTO;
+  system->precondition_first =
+      system->may_precondition && (elements->needs_preconditioner || problem->excitations >= MANY_EXCITATIONS);
+  if (!fit_budget(system)) return false;
   predict_fast(system);
   if (free_choice && prefers_dense(system, &lu)) {
     system->estimate = lu;

@@ -16,9 +16,18 @@ typedef struct {
 
 /* Forgets all pairs, as it must when the operator changes. */
 void recycling_clear(recycled_pairs *pairs);
+/* Takes the guess's image out of `side`, which leaves its residual but for rounding. */
 bool recycling_guess(const recycled_pairs *pairs, const vector_space *space, void *side, void *guess);
-/* Takes a step from one solution to a better one, and what it took from the residual. Both are destroyed. Without room
- * or memory, nothing is added. */
-bool recycling_add(recycled_pairs *pairs, const vector_space *space, void *step, void *image);
+
+/* Copies of a solution and its residual, from before GMRES. */
+typedef struct {
+  void *solution, *residual;
+} recycled_start;
+
+bool recycling_note_start(recycled_start *start, const vector_space *space, const void *solution, const void *residual,
+                          arena *memory);
+/* Adds the step from the start, which it destroys, to a better solution. Without room or memory, nothing is added. */
+bool recycling_add(recycled_pairs *pairs, const vector_space *space, recycled_start start, void *solution,
+                   void *residual);
 
 #endif

@@ -37,6 +37,8 @@ void fdbem_settings_set_sides(fdbem_settings *settings, const bool *passes, cons
   settings->transfer = transfer;
 }
 
+void fdbem_settings_set_sweep(fdbem_settings *settings, fdbem_sweep *sweep) { settings->sweep = sweep; }
+
 void fdbem_settings_destroy(fdbem_settings *settings) { free(settings); }
 
 bool settings_check(fdbem_context *context, const fdbem_settings *settings) {

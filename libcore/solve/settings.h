@@ -15,6 +15,7 @@ struct fdbem_settings {
   bool two_sided;
   const bool *passes;
   const double complex *transfer;
+  fdbem_sweep *sweep; /* or NULL */
 };
 
 bool settings_check(fdbem_context *context, const fdbem_settings *settings);

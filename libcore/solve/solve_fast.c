@@ -13,6 +13,14 @@ enum { PATIENCE = 30 };
 static const double PRECONDITIONED_GOAL = 0.5;
 /* A cycle that believes it has arrived, but leaves more than this share of the residual, has met the rounding. */
 static const double STALLED = 0.7;
+/* The share of its goal that each product may add to the final residual. Products with slack are given up once a cycle
+ * has left this many times the residual that it believed. */
+static const double SLACK_SHARE = 0.3, MISLED = 2;
+/* A combination of solutions has about their residual, so those that are recycled go this much further. */
+static const double RECYCLED_GOAL = 0.6;
+/* The images of recycled pairs have errors, which a small step from their guess would magnify in the next pair. From
+ * this residual, no step is small. */
+static const double POOR_GUESS = 0.7;
 
 typedef struct {
   arena memory;
@@ -23,16 +31,26 @@ typedef struct {
   gmres_run states[MAX_BLOCK]; /* for right-hand sides that are scaled to norm one */
   double scales[MAX_BLOCK];
   bool stalled[MAX_BLOCK];
-  void *starts[MAX_BLOCK][2]; /* the first solution and residual of a run that recycles; else NULL */
+  bool is_predicted[MAX_BLOCK]; /* from its trail */
+  recycled_start starts[MAX_BLOCK];
+  bool is_strict; /* no product may have slack */
   double seconds;
   size_t applications;
 } attempt;
 
-static bool apply(void *user, void *const *in, void *const *out, size_t count) {
-  attempt *state = user;
+static bool apply_with(attempt *state, void *const *in, void *const *out, size_t count, const double *slacks) {
   discretisation *elements = state->system->elements;
   state->applications += count;
-  return elements->methods->apply(elements, in, out, count);
+  return elements->methods->apply(elements, in, out, count, slacks);
+}
+
+/* The smaller the residual has become, the less accurate the next product needs to be. */
+static bool apply(void *user, void *const *in, void *const *out, size_t count, const double *weights) {
+  attempt *state = user;
+  const fda_accuracy *accuracy = &state->system->accuracy;
+  double error = ldexp(accuracy->tolerance, -accuracy->tightening), slacks[MAX_BLOCK];
+  for (size_t i = 0; i < count; i++) slacks[i] = SLACK_SHARE / (weights[i] * error);
+  return apply_with(state, in, out, count, state->is_strict ? NULL : slacks);
 }
 
 static bool precondition(void *user, void *const *in, void *const *out, size_t count) {
@@ -40,6 +58,11 @@ static bool precondition(void *user, void *const *in, void *const *out, size_t c
   const linear_system *system = ((attempt *)user)->system;
   return elements->methods->precondition(elements, in, out, count) &&
          (!system->add_coarse || system->add_coarse(system->coarse_user, in, out, count));
+}
+
+static bool recycles(const attempt *state, size_t index) {
+  const system_run *run = &state->runs[index];
+  return state->system->pairs.capacity && run->excitation && !run->has_guess && state->scales[index] > 0;
 }
 
 /* Makes the right-hand side, and the first residual but for the part of a guess. */
@@ -62,11 +85,12 @@ static bool start_run(attempt *state, size_t index) {
     if (run->has_guess) complex_put(space->kernels, own->solution, row, run->unknowns[row] / scale);
   }
   own->norm = scale > 0;
-  const recycled_pairs *pairs = &state->system->pairs;
-  if (!pairs->capacity || !run->excitation || run->has_guess || !(scale > 0)) return true;
-  for (int i = 0; i < 2; i++) state->starts[index][i] = vector_new(space, &state->memory);
-  return context_running(space->context) &&
-         (!pairs->count || recycling_guess(pairs, space, own->residual, own->solution));
+  if (run->trail && !run->has_guess && scale > 0)
+    state->is_predicted[index] = trail_predict(run->trail, elements, own->solution);
+  if (!recycles(state, index)) return true;
+  if (!recycling_guess(&state->system->pairs, space, own->residual, own->solution)) return false;
+  own->norm = vector_norm(space, own->residual);
+  return context_running(space->context);
 }
 
 /* GMRES only estimates the residual: this applies the operator to the solutions. */
@@ -77,7 +101,7 @@ static bool find_residuals(attempt *state, gmres_run *const *runs, size_t count)
     solutions[i] = runs[i]->solution;
     residuals[i] = runs[i]->residual;
   }
-  if (count && !apply(state, solutions, residuals, count)) return false;
+  if (count && !apply_with(state, solutions, residuals, count, NULL)) return false;
   for (size_t i = 0; i < count; i++) {
     size_t index = (size_t)(runs[i] - state->states);
     const double complex *side = state->runs[index].side;
@@ -90,22 +114,47 @@ static bool find_residuals(attempt *state, gmres_run *const *runs, size_t count)
   return context_running(state->memory.context);
 }
 
-/* Takes the guesses into the residuals, and says for each run which residual will do. */
+/* The residual that GMRES is to reach once it has started. */
+static double goal_of(const attempt *state, size_t index) {
+  const linear_system *system = state->system;
+  double usual = system->goal * (system->elements->preconditioned ? PRECONDITIONED_GOAL : 1);
+  return state->runs[index].goal > 0 ? state->states[index].tolerance : fmin(state->states[index].tolerance, usual);
+}
+
+static bool needs_residual(const attempt *state, size_t index) {
+  const gmres_run *own = &state->states[index];
+  if (recycles(state, index)) return own->norm > own->tolerance && own->norm < POOR_GUESS;
+  return state->is_predicted[index] || (state->runs[index].has_guess && state->scales[index] > 0);
+}
+
+static void start_from_zero(attempt *state, size_t index) {
+  const vector_space *space = &state->gmres.space;
+  gmres_run *own = &state->states[index];
+  memset(own->solution, 0, space->length * space->kernels->size);
+  for (size_t row = 0; row < space->length; row++)
+    complex_put(space->kernels, own->residual, row, state->runs[index].side[row] / state->scales[index]);
+  own->norm = 1;
+}
+
+/* Takes the guesses into the residuals, and says for each run which residual will do. A guess of our own must be as
+ * good as GMRES would have made it. */
 static bool set_tolerances(attempt *state) {
   gmres_run *guessed[MAX_BLOCK];
   size_t count = 0;
-  for (size_t i = 0; i < state->count; i++)
-    if (state->starts[i][0] ? state->system->pairs.count > 0 : state->runs[i].has_guess && state->scales[i] > 0)
-      guessed[count++] = &state->states[i];
+  for (size_t i = 0; i < state->count; i++) {
+    gmres_run *own = &state->states[i];
+    own->tolerance = state->runs[i].goal > 0 ? state->runs[i].goal : state->system->problem.tolerance;
+    if (recycles(state, i) || state->is_predicted[i]) own->tolerance = goal_of(state, i);
+    if (needs_residual(state, i)) guessed[count++] = own;
+  }
   if (!find_residuals(state, guessed, count)) return false;
   for (size_t i = 0; i < state->count; i++) {
-    const system_run *run = &state->runs[i];
     gmres_run *own = &state->states[i];
-    own->tolerance = run->goal > 0 ? run->goal : state->system->problem.tolerance;
-    if (run->reduction > 0) own->tolerance = fmin(own->tolerance, run->reduction * own->norm);
-    for (int part = 0; state->starts[i][0] && part < 2; part++)
-      memcpy(state->starts[i][part], part ? own->residual : own->solution,
-             state->gmres.space.length * state->gmres.space.kernels->size);
+    if (state->is_predicted[i] && !(own->norm < 1)) start_from_zero(state, i);
+    if (state->runs[i].reduction > 0) own->tolerance = fmin(own->tolerance, state->runs[i].reduction * own->norm);
+    if (recycles(state, i) && own->norm > own->tolerance &&
+        !recycling_note_start(&state->starts[i], &state->gmres.space, own->solution, own->residual, &state->memory))
+      return false;
   }
   return true;
 }
@@ -127,23 +176,25 @@ static bool add_preconditioner(linear_system *system) {
 }
 
 static bool run_cycle(attempt *state, gmres_run *const *runs, size_t count) {
-  const linear_system *system = state->system;
   double before[MAX_BLOCK], believed[MAX_BLOCK], start = seconds_now();
-  double usual_goal = system->goal * (system->elements->preconditioned ? PRECONDITIONED_GOAL : 1);
   for (size_t i = 0; i < count; i++) {
+    size_t index = (size_t)(runs[i] - state->states);
     before[i] = runs[i]->norm;
-    bool has_goal = state->runs[runs[i] - state->states].goal > 0;
-    runs[i]->goal = has_goal ? runs[i]->tolerance : fmin(runs[i]->tolerance, usual_goal);
+    runs[i]->goal = goal_of(state, index) * (recycles(state, index) ? RECYCLED_GOAL : 1);
   }
   if (!context_phase(state->memory.context, "iteration") || !gmres_cycle(&state->gmres, runs, count)) return false;
-  bool is_believed = true;
+  bool is_believed = true, was_strict = state->is_strict;
   for (size_t i = 0; i < count; i++) {
     believed[i] = runs[i]->norm;
     is_believed &= state->runs[runs[i] - state->states].is_rough && runs[i]->norm <= runs[i]->tolerance;
   }
   if (!is_believed && !find_residuals(state, runs, count)) return false;
-  for (size_t i = 0; i < count; i++)
-    state->stalled[runs[i] - state->states] = believed[i] < runs[i]->norm / 2 && runs[i]->norm > STALLED * before[i];
+  for (size_t i = 0; i < count; i++) {
+    runs[i]->history[runs[i]->iterations - 1] = runs[i]->norm;
+    bool misled = runs[i]->norm > MISLED * believed[i];
+    state->stalled[runs[i] - state->states] = was_strict && misled && runs[i]->norm > STALLED * before[i];
+    state->is_strict |= misled;
+  }
   state->seconds += seconds_now() - start;
   return true;
 }
@@ -153,7 +204,7 @@ static bool iterate(attempt *state) {
   const discretisation *elements = system->elements;
   gmres_run *runs[MAX_BLOCK];
   for (size_t count; (count = list_open_runs(state, runs));) {
-    bool undecided = !elements->preconditioned && system->problem.preconditioner == FDBEM_PRECONDITIONER_AUTO;
+    bool undecided = !elements->preconditioned && system->may_precondition;
     if (undecided && state->gmres.patience && runs[0]->norm > 2 * runs[0]->tolerance && !add_preconditioner(system))
       return false;
     state->gmres.precondition = elements->preconditioned || elements->scales_unknowns ? precondition : NULL;
@@ -163,16 +214,10 @@ static bool iterate(attempt *state) {
   return true;
 }
 
-/* The step is the solution less the first, and its image the first residual less the last. */
 static bool recycle_run(attempt *state, size_t index) {
-  const vector_space *space = &state->gmres.space;
   gmres_run *own = &state->states[index];
-  void *step = state->starts[index][0], *image = state->starts[index][1];
-  const double complex plus = 1, minus = -1;
-  if (!step || !own->iterations) return true;
-  return vectors_combine(space, &own->solution, &plus, 1, -1, step) &&
-         vectors_combine(space, &own->residual, &minus, 1, 1, image) &&
-         recycling_add(&state->system->pairs, space, step, image);
+  return !state->starts[index].solution ||
+         recycling_add(&state->system->pairs, &state->gmres.space, state->starts[index], own->solution, own->residual);
 }
 
 /* The caller's run changes only once all that can fail has succeeded. */
@@ -208,6 +253,8 @@ bool solve_fast(linear_system *system, system_run *runs, size_t count) {
                                .user = &state,
                                .max_iterations = system->problem.max_iterations,
                                .restart = system->restart};
+  /* A resonance would magnify the slack. */
+  state.is_strict = elements->enclosed || elements->slow_to_converge;
   /* The oldest pairs carry the most, so none can go alone. */
   if (system->pairs.count + count > system->pairs.capacity) recycling_clear(&system->pairs);
   bool good = context_phase(context, "right_hand_side");

@@ -115,6 +115,10 @@ static bool solve_block(linear_system *system, system_run *runs, size_t count) {
   system->elements->context->progress.iteration = 0;
   system->short_of_memory = false;
   if (attempt(system, runs, count)) improve(system, runs, count);
+  for (size_t i = 0; i < count && !system_is_dense(system) && context_running(system->elements->context); i++) {
+    double scale = runs[i].trail ? side_norm(runs[i].side, system->elements->size) : 0;
+    if (scale > 0) trail_add(runs[i].trail, system->elements, runs[i].unknowns, scale);
+  }
   if (!context_running(system->elements->context)) return false;
   double seconds = seconds_now() - start - (system->setup_seconds - setup_before);
   for (size_t i = 0; i < count; i++) complete_report(system, seconds / (double)count, &runs[i].report);
@@ -145,7 +149,7 @@ static bool multiply_fast(discretisation *elements, double complex *vector) {
   void *out = arena_allocate(&memory, elements->size, kernels->size);
   bool good = in && out && elements->methods->reserve(elements, 1, &memory);
   for (size_t i = 0; good && i < elements->size; i++) complex_put(kernels, in, i, vector[i] / scale);
-  good = good && elements->methods->apply(elements, &in, &out, 1);
+  good = good && elements->methods->apply(elements, &in, &out, 1, NULL);
   for (size_t i = 0; good && i < elements->size; i++) vector[i] = scale * complex_get(kernels, out, i);
   arena_clear(&memory);
   return good;

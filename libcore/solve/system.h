@@ -4,6 +4,7 @@
 
 #include "solve/lu.h"
 #include "solve/recycling.h"
+#include "solve/trail.h"
 
 typedef struct {
   discretisation *elements;
@@ -13,6 +14,7 @@ typedef struct {
   size_t layout_bytes;
   size_t other_bytes;      /* what the context held for others when this was planned */
   bool precondition_first; /* rather than only when GMRES turns out slow */
+  bool may_precondition;   /* it is wanted, and there is memory for it */
   int restart;
   double goal; /* the residual that GMRES aims for */
 
@@ -36,6 +38,7 @@ typedef struct {
   double complex *side;               /* [size] */
   double complex *unknowns;           /* [size]: the solution, and with `has_guess` also the start */
   double complex *residual;           /* [size], or NULL: side - A unknowns, which only GMRES gives */
+  solution_trail *trail;              /* may be NULL: gives GMRES a guess where there is none, and takes the solution */
   bool has_guess;
   bool is_rough;       /* GMRES is taken at its word, which saves an application and gives no `residual` */
   bool audited;        /* measure it on direct rows, and mend the operator if need be; this takes an excitation */

@@ -10,6 +10,8 @@
 
 #include <stdlib.h>
 
+enum { MANY_ANGLES = 24 };
+
 typedef struct {
   size_t capacity;
   job_case *cases;
@@ -31,6 +33,7 @@ typedef struct {
   size_t *pending; /* excitations */
   operator_arrays arrays;
   case_block block;
+  fdbem_sweep *sweep; /* NULL for one frequency */
   double *grid_points;
   int *point_fluids;
 } job_run;
@@ -116,6 +119,27 @@ static bool find_pending(job_run *run) {
   return true;
 }
 
+/* The solver starts each of many angles from the solutions so far, and is far better between them than beyond them. So
+ * they are taken in the order of their reversed binary digits. Automatic elements keep the order given, since the faint
+ * echoes that need a finer surface lie together. */
+static bool spread_pending(job_run *run) {
+  const job_request *job = run->model->job;
+  size_t count = run->pending_count, power = 1, taken = 0;
+  if (job->monostatic.count < MANY_ANGLES || job->elements == FDBEM_ELEMENTS_AUTO) return true;
+  size_t *given = malloc(count * sizeof *given);
+  if (!given) return go_on(run, problem_no_memory(run->problem));
+  memcpy(given, run->pending, count * sizeof *given);
+  while (power < count) power *= 2;
+  for (size_t turn = 0; turn < power; turn++) {
+    size_t reversed = 0;
+    for (size_t digit = 1; digit < power; digit *= 2) reversed = 2 * reversed + (turn & digit ? 1 : 0);
+    if (reversed * count / power < (reversed + 1) * count / power)
+      run->pending[taken++] = given[reversed * count / power];
+  }
+  free(given);
+  return true;
+}
+
 /* Called before work on pending[first] and those after it. */
 static bool announce(job_run *run, size_t first) {
   const job_request *job = run->model->job;
@@ -185,8 +209,8 @@ static bool solve_block(job_run *run, frequency_solver *solver, size_t first, si
 }
 
 static bool solve_frequency(job_run *run) {
-  frequency_solver solver = {.model = run->model, .context = run->context, .arrays = &run->arrays};
-  if (!announce(run, 0) || (run->model->job->accuracy > 0 && !lay_out_grid(run)) ||
+  frequency_solver solver = {.model = run->model, .context = run->context, .arrays = &run->arrays, .sweep = run->sweep};
+  if (!spread_pending(run) || !announce(run, 0) || (run->model->job->accuracy > 0 && !lay_out_grid(run)) ||
       !go_on(run, model_set_problem(run->model, run->frequency, &run->arrays, &solver.problem, run->problem)))
     return false;
   solver.problem.excitations = run->pending_count;
@@ -224,12 +248,15 @@ runner_status runner_run(const job_model *model, const char *folder, fdbem_conte
   run.pending = malloc(model->job->excitation_count * sizeof *run.pending);
   size_t step = run.options.step ? run.options.step : 1, left = run.options.count ? run.options.count : SIZE_MAX;
   bool good = go_on(&run, run.pending || problem_no_memory(problem));
+  /* Without the memory for a sweep, each frequency starts afresh. */
+  if (model->job->frequency_count > 1) (void)fdbem_sweep_create(context, model->surface, &run.sweep, NULL);
   for (run.frequency = run.options.first; good && left-- > 0 && run.frequency < model->job->frequency_count;
        run.frequency += step) {
     good = find_pending(&run);
     if (good && run.pending_count) good = model->is_evaluation ? evaluate_frequency(&run) : solve_frequency(&run);
   }
   if (good && folder_count_cases(folder) == model_get_case_count(model)) folder_remove_temporaries(folder);
+  fdbem_sweep_destroy(run.sweep);
   free(run.pending);
   free(run.grid_points);
   free(run.point_fluids);

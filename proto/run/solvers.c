@@ -5,6 +5,7 @@ static fdbem_status create(frequency_solver *solver, bool constant, fdbem_error 
   fdbem_status status =
       constant ? model_make_constant_settings(solver->model, solver->arrays, solver->points, &settings, error)
                : model_make_settings(solver->model, solver->arrays, solver->points, &settings, error);
+  if (status == FDBEM_OK) fdbem_settings_set_sweep(settings, solver->sweep);
   if (status == FDBEM_OK)
     status = fdbem_solver_create_with(solver->context, solver->model->surface, &solver->problem, settings,
                                       constant ? &solver->constant : &solver->chosen, error);

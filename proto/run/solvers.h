@@ -11,6 +11,7 @@ typedef struct {
   fdbem_problem problem;
   const operator_arrays *arrays; /* these two as for model_make_settings */
   const double *points;
+  fdbem_sweep *sweep; /* may be NULL */
   /* Its own: */
   fdbem_solver *chosen, *constant; /* at most one at a time */
   fdbem_error failure;             /* that has ended the chosen one for good */

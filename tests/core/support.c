@@ -211,7 +211,8 @@ double true_residual(const fdbem_surface *surface, const fdbem_problem *problem,
   double complex *potentials = keep(count, sizeof *potentials);
   double norms[2] = {0, 0};
   for (int which = 0; which < 2; which++) {
-    assert_true(direct_sum(&quadrature, densities[which], model_centres(&model), rows, count, potentials));
+    assert_true(direct_sum(&(direct_sources){.quadrature = &quadrature, .density = densities[which]},
+                           model_centres(&model), rows, count, potentials));
     for (size_t i = 0; i < count; i++) {
       probe at = model_probe(&model, model_centres(&model), rows[i]);
       double complex incident = model_incident(&model, excitation.sources, excitation.source_count, &at);

@@ -66,13 +66,14 @@ static void points_in_the_body_or_on_a_source_have_no_value(void **state) {
 
 typedef __typeof__(fdbem_field_get_far) field_call;
 
-/* Each point's error counts against the size of the field at its distance. */
-static void expect_fast_equals_direct(field_call *call, fdbem_field field, const double *points, size_t count) {
+/* Each point's error counts against the size of the field at its distance. Only a tree takes matrices. */
+static void expect_fast_equals_direct(field_call *call, fdbem_field field, const double *points, size_t count,
+                                      bool by_tree) {
   enum { CHECKED = 300 };
   double complex *fast = keep(count, sizeof *fast), direct[CHECKED];
   size_t fetched = shared_context()->cache_hits + shared_context()->cache_misses;
   assert_ok(call(shared_context(), &field, points, count, fast, &error));
-  assert_true(shared_context()->cache_hits + shared_context()->cache_misses > fetched);
+  assert_true(by_tree == (shared_context()->cache_hits + shared_context()->cache_misses > fetched));
   field.direct = true;
   assert_ok(call(shared_context(), &field, points, CHECKED, direct, &error));
   for (size_t i = 0; call == fdbem_field_get_pressure && i < CHECKED; i++) {
@@ -90,9 +91,31 @@ static void fast_fields_equal_direct_ones(void **state) {
   const double wavenumbers[] = {0.02, 2, 9};
   for (int i = 0; i < 3; i++) {
     fdbem_field field = field_of_hidden_source(surface, wavenumbers[i], 1e-3);
-    expect_fast_equals_direct(fdbem_field_get_pressure, field, points_around(count, 1e-5, 3), count);
-    expect_fast_equals_direct(fdbem_field_get_pressure, field, points_around(count, 60, 1e6), count);
-    expect_fast_equals_direct(fdbem_field_get_far, field, points_around(5 * count, 1, 2), 5 * count);
+    expect_fast_equals_direct(fdbem_field_get_pressure, field, points_around(count, 1e-5, 3), count, true);
+    expect_fast_equals_direct(fdbem_field_get_far, field, points_around(17 * count, 1, 2), 17 * count, true);
+    expect_fast_equals_direct(fdbem_field_get_far, field, points_around(500, 1, 2), 500, false);
+  }
+  /* Too few radians away for the harmonics, and then too many radians wide. */
+  expect_fast_equals_direct(fdbem_field_get_pressure, field_of_hidden_source(surface, 0.02, 1e-3),
+                            points_around(count, 60, 150), count, true);
+  fdbem_surface_destroy(surface);
+  surface = make_surface(6, NULL, NULL);
+  expect_fast_equals_direct(fdbem_field_get_pressure, field_of_hidden_source(surface, 50, 1e-2),
+                            points_around(1000, 60, 1e6), 1000, true);
+  fdbem_surface_destroy(surface);
+}
+
+/* Random values hold the highest degrees. The points start where the series first serves. */
+static void distant_points_follow_from_the_harmonics(void **state) {
+  (void)state;
+  const size_t count = 12000;
+  const double cases[][3] = {{0.02, 1e-3, 260}, {2, 1e-3, 5}, {15, 1e-3, 1.01}, {2, 1e-6, 6}}; /* k, tolerance, gap */
+  fdbem_surface *surface = make_surface(4, NULL, NULL);
+  for (size_t i = 0; i < 4; i++) {
+    fdbem_field field = field_of_hidden_source(surface, cases[i][0], cases[i][1]);
+    for (size_t t = 0; t < triangle_count(surface); t++) ((double complex *)field.pressure)[t] = random_complex();
+    expect_fast_equals_direct(fdbem_field_get_pressure, field, points_around(count, cases[i][2], 100 * cases[i][2]),
+                              count, false);
   }
   fdbem_surface_destroy(surface);
 }
@@ -130,6 +153,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(fields_reproduce_a_hidden_source),
                                      cmocka_unit_test(points_in_the_body_or_on_a_source_have_no_value),
                                      cmocka_unit_test(fast_fields_equal_direct_ones),
+                                     cmocka_unit_test(distant_points_follow_from_the_harmonics),
                                      cmocka_unit_test(piston_in_its_plane_follows_rayleigh)};
   return cmocka_run_group_tests(tests, NULL, release_shared);
 }

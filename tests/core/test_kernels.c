@@ -24,10 +24,11 @@ static double complex *widened(const kernel_set *kernels, const void *array, siz
   return wide;
 }
 
-static double complex entry_of(const kernel_set *kernels, const factored_matrix *matrix, size_t row, size_t column) {
+static double complex entry_of(const kernel_set *kernels, const factored_matrix *matrix, size_t row, size_t column,
+                               size_t rank) {
   if (!matrix->rank) return complex_get(kernels, matrix->left, row + column * matrix->height);
   double complex sum = 0;
-  for (size_t j = 0; j < matrix->rank; j++)
+  for (size_t j = 0; j < rank; j++)
     sum += complex_get(kernels, matrix->left, row + j * matrix->height) *
            complex_get(kernels, matrix->right, j + column * round_up(matrix->rank, ROW_STEP));
   return sum;
@@ -41,14 +42,16 @@ static void translates_scattered_columns(const kernel_set *kernels, double round
     void *in = random_array(kernels, slots * stride), *out = random_array(kernels, slots * stride);
     double complex *expected = widened(kernels, out, slots * stride);
     slot_pair pairs[16];
+    size_t parts = count % 4 ? 1 : 2; /* of which the first is used */
+    float share = 1 / (float)parts;
     for (uint32_t i = 0; i < count; i++) {
       pairs[i] = (slot_pair){i * 3 % 7, i * 5 % 16};
-      for (size_t row = 0; row < matrix.height; row++)
-        for (size_t j = 0; j < matrix.width; j++)
-          expected[pairs[i].to * stride + row] +=
-              entry_of(kernels, &matrix, row, j) * complex_get(kernels, in, pairs[i].from * stride + j);
+      for (size_t row = 0; row < round_up(matrix.height / parts, ROW_STEP); row++)
+        for (size_t j = 0; j < matrix.width / parts; j++)
+          expected[pairs[i].to * stride + row] += entry_of(kernels, &matrix, row, j, divide_up(matrix.rank, parts)) *
+                                                  complex_get(kernels, in, pairs[i].from * stride + j);
     }
-    kernels->translate(&matrix, pairs, count, in, stride, out, stride);
+    kernels->translate(&(translation_run){in, out, stride, stride, share, share, share}, &matrix, pairs, count);
     assert_below(difference(widened(kernels, out, slots * stride), expected, slots * stride), rounding);
   }
 }
@@ -60,7 +63,7 @@ static void multiplies_strided_columns(const kernel_set *kernels, double roundin
   double complex *expected = keep(height * count, sizeof *expected);
   for (size_t i = 0; i < height * count; i++)
     for (size_t j = 0; j < width; j++)
-      expected[i] += entry_of(kernels, &matrix, i % height, j) * complex_get(kernels, in, j * count + i / height);
+      expected[i] += entry_of(kernels, &matrix, i % height, j, 0) * complex_get(kernels, in, j * count + i / height);
   kernels->multiply(&matrix, in, count, 1, out, height, count);
   assert_below(difference(widened(kernels, out, height * count), expected, height * count), rounding);
 }
@@ -122,10 +125,39 @@ static void reads_point_sources(const kernel_set *kernels, double rounding) {
                           .rule = &rule, .far_rule = &rule};
   void *row = random_array(kernels, round_up(COUNT, CHUNK));
   kernels->load_panels(&loaded, panels);
-  assert_int_equal(kernels->integrate(&loaded, &at, row, NULL), 0);
+  assert_int_equal(kernels->integrate(&loaded, &at, row, keep(round_up(COUNT, CHUNK), sizeof(uint32_t))), 0);
   assert_below(difference(widened(kernels, row, COUNT), expected, COUNT), fmax(rounding, 1e-9));
   for (size_t i = COUNT; i < round_up(COUNT, CHUNK); i++) assert_true(complex_get(kernels, row, i) == 0);
-  assert_below(cabs(kernels->radiate(&loaded, direction) / amplitude - 1), rounding);
+  double complex amplitudes[2];
+  kernels->radiate(&loaded, direction, amplitudes);
+  assert_below(cabs(amplitudes[0] / amplitude - 1), rounding);
+  double complex sum = 0, distant = 0;
+  for (size_t i = 0; i < COUNT; i++) sum += expected[i];
+  assert_int_equal(kernels->sum_distant(&loaded, &at, keep(round_up(COUNT, CHUNK), sizeof(uint32_t)), &distant), 0);
+  assert_below(cabs(distant / sum - 1), fmax(3 * rounding, 1e-8));
+  assert_below(cabs(kernels->sum_row(row, divide_up(COUNT, CHUNK)) / sum - 1), fmax(3 * rounding, 1e-8));
+}
+
+/* The mean of exp(i phase) over a triangle is -2 times the second divided difference of exp(ix) at its corners. */
+static void radiates_from_whole_triangles_both_ways(const kernel_set *kernels, double rounding) {
+  const double direction[3] = {1, 0, 0}, phases[][3] = {{2, -0.9, -1.1}, {-1.9, 0.1, 1.8}, {0.3, -0.5, 0.2}};
+  for (size_t i = 0; i < 3; i++) {
+    panel own = {
+        .centre = {0.7, 0, 0}, .normal = {0.6, 0.8, 0}, .area = 4 * M_PI, .dipole = random_complex(), .monopole = 3};
+    for (int corner = 0; corner < 3; corner++) own.corners[corner][0] = own.centre[0] + phases[i][corner];
+    loaded_panels loaded = {keep((size_t)CHUNK * PANEL_REALS, sizeof(double)), 1, .wavenumber = 1};
+    double complex amplitudes[2];
+    kernels->load_panels(&loaded, &own);
+    kernels->radiate(&loaded, direction, amplitudes);
+    for (int way = 0; way < 2; way++) {
+      double sign = way ? 1 : -1;
+      double complex mean = 0;
+      for (int c = 0; c < 3; c++)
+        mean -= 2 * cexp(I * sign * own.corners[c][0]) /
+                ((phases[i][c] - phases[i][(c + 1) % 3]) * (phases[i][c] - phases[i][(c + 2) % 3]));
+      assert_below(cabs(amplitudes[way] / (mean * (own.monopole + I * sign * 0.6 * own.dipole)) - 1), 3 * rounding);
+    }
+  }
 }
 
 /* Far enough that a phase worked out directly would be lost in single precision. */
@@ -173,9 +205,12 @@ static void finds_sets_by_name(void **state) {
   }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {
-      EVERY_BUILD(translates_scattered_columns),     EVERY_BUILD(multiplies_strided_columns),
-      EVERY_BUILD(applies_plain_and_packed_rows),    EVERY_BUILD(reads_point_sources),
-      EVERY_BUILD(keeps_the_phase_of_remote_points), cmocka_unit_test(finds_sets_by_name)};
+  const struct CMUnitTest tests[] = {EVERY_BUILD(translates_scattered_columns),
+                                     EVERY_BUILD(multiplies_strided_columns),
+                                     EVERY_BUILD(applies_plain_and_packed_rows),
+                                     EVERY_BUILD(reads_point_sources),
+                                     EVERY_BUILD(radiates_from_whole_triangles_both_ways),
+                                     EVERY_BUILD(keeps_the_phase_of_remote_points),
+                                     cmocka_unit_test(finds_sets_by_name)};
   return cmocka_run_group_tests(tests, NULL, release_shared);
 }

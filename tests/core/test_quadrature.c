@@ -192,8 +192,8 @@ static void constant_dipoles_cancel_on_closed_surfaces(void **state) {
     double complex *ones = keep(model.triangles, sizeof *ones), *field = keep(model.triangles, sizeof *field);
     for (size_t i = 0; i < model.triangles; i++) ones[i] = 1;
     bem_quadrature quadrature = quadrature_make(&model, 1e-5);
-    assert_true(
-        direct_sum(&quadrature, (bem_density){ones, NULL}, model_centres(&model), NULL, model.triangles, field));
+    assert_true(direct_sum(&(direct_sources){.quadrature = &quadrature, .density = {ones, NULL}}, model_centres(&model),
+                           NULL, model.triangles, field));
     assert_ok(context_end(shared_context(), &error));
     for (size_t i = 0; i < model.triangles; i++) field[i] += 1;
     assert_below(difference(field, ones, model.triangles), 2e-5);

@@ -1,0 +1,108 @@
+#include "bem/split_rows.h"
+
+#include <string.h>
+
+enum { SAMPLED_LEAVES = 256 };
+/* Distant entries are small, so they may have this many times the relative error of the others. */
+static const double DISTANT_ALLOWANCE = 5;
+/* Where the cheapest rule errs by e, centres alone err by the root of e. A product with slack takes them once that
+ * allows this share of it. */
+static const double CENTRES_ERROR = 0.08;
+static const triangle_rule CENTRE_RULE = {.count = 1, .degree = 1, .weights = {1}};
+
+bem_quadrature split_rows_quadrature(const bem_quadrature *whole) {
+  return quadrature_make(whole->model, DISTANT_ALLOWANCE * whole->accuracy);
+}
+
+/* With `factors`, each panel's strengths are multiplied by its own. */
+static bool open_distant(panel_set *set, const bem_layout *layout, const bem_quadrature *quadrature,
+                         const kernel_set *kernels, const fda_leaf *leaf, bem_density column, const void *factors,
+                         const probe *probes, workspace *work) {
+  panel_list near = layout_near_panels(layout, leaf, column, false, work);
+  if (!probes || !near.panels) return false;
+  for (size_t i = 0; factors && i < near.count; i++) {
+    near.panels[i].dipole = times(near.panels[i].dipole, complex_get(kernels, factors, i));
+    near.panels[i].monopole = times(near.panels[i].monopole, complex_get(kernels, factors, i));
+  }
+  return panel_set_open(set, quadrature, kernels, near.panels, near.count, probes->position, work);
+}
+
+static size_t most_close_chunks(const panel_set *set, const fda_leaf *leaf, const probe *probes) {
+  size_t most = 0;
+  for (size_t i = 0; i < leaf->points.count; i++)
+    most = max_size(most, set->kernels->sum_distant(&set->loaded, &probes[i], set->close, NULL));
+  return divide_up(most, CHUNK);
+}
+
+typedef struct {
+  const bem_layout *layout;
+  bem_quadrature quadrature;
+  size_t step;
+  double chunks[SAMPLED_LEAVES], rows[SAMPLED_LEAVES];
+} survey;
+
+static void survey_task(void *user, size_t task, workspace *work) {
+  survey *state = user;
+  const fda_leaf *leaf = &state->layout->tree.target_leaves[task * state->step];
+  const probe *probes = layout_probes(state->layout, leaf, work);
+  panel_set set;
+  if (!open_distant(&set, state->layout, &state->quadrature, work->memory.context->instructions->single, leaf,
+                    (bem_density){0}, NULL, probes, work))
+    return;
+  state->rows[task] = leaf->points.count;
+  state->chunks[task] = (double)(leaf->points.count * most_close_chunks(&set, leaf, probes));
+}
+
+bool split_rows_survey(const operator_layout *rows, double accuracy, double *chunks) {
+  size_t leaves = rows->layout.tree.target_leaf_count;
+  survey state = {.layout = &rows->layout,
+                  .quadrature =
+                      quadrature_make(rows->layout.model, DISTANT_ALLOWANCE * quadrature_accuracy_for(accuracy)),
+                  .step = divide_up(leaves, SAMPLED_LEAVES)};
+  if (!parallel_for(rows->memory.context, divide_up(leaves, state.step), survey_task, &state)) return false;
+  double all_chunks = 0, all_rows = 0;
+  for (size_t i = 0; i < SAMPLED_LEAVES; i++) {
+    all_chunks += state.chunks[i];
+    all_rows += state.rows[i];
+  }
+  *chunks = all_chunks / all_rows;
+  return true;
+}
+
+/* Fills `length` entries of the set's row: those of `whole` in the close columns, and then zeros. */
+static void gather_close(const panel_set *set, size_t count, const void *whole, size_t length) {
+  for (size_t i = 0; i < count; i++)
+    complex_put(set->kernels, set->row, i, complex_get(set->kernels, whole, set->close[i]));
+  memset(complex_at(set->kernels, set->row, count), 0, (length - count) * set->kernels->size);
+}
+
+void split_rows_store(const fast_operator *op, const fda_leaf *leaf, const probe *probes, const row_block *whole,
+                      row_block *close, arena *memory, workspace *work) {
+  const kernel_set *kernels = op->plan.kernels;
+  panel_set set;
+  if (!open_distant(&set, &op->rows->layout, &op->distant, kernels, leaf, (bem_density){0}, NULL, probes, work)) return;
+  close->chunks = most_close_chunks(&set, leaf, probes);
+  close->data = arena_allocate_unset(memory, block_bytes(kernels, close), 1);
+  for (size_t i = 0; close->data && i < close->count; i++) {
+    size_t count = kernels->sum_distant(&set.loaded, &probes[i], set.close, NULL);
+    gather_close(&set, count, complex_at(kernels, whole->data, i * whole->chunks * CHUNK), close->chunks * CHUNK);
+    kernels->store_row(close, i, set.row);
+  }
+}
+
+void split_rows_apply(const fast_operator *op, const fda_leaf *leaf, const probe *probes, const row_block *close,
+                      const void *near, double slack, void *out, workspace *work) {
+  const kernel_set *kernels = op->plan.kernels;
+  panel_set set;
+  if (!open_distant(&set, &op->rows->layout, &op->distant, kernels, leaf, op->boundary->column, near, probes, work))
+    return;
+  if (slack * op->distant.accuracy >= CENTRES_ERROR * sqrt(op->distant.accuracy)) set.loaded.far_rule = &CENTRE_RULE;
+  row_block row = {close->data, 1, close->chunks, close->packed};
+  for (size_t i = 0; i < close->count; i++) {
+    double complex distant;
+    gather_close(&set, kernels->sum_distant(&set.loaded, &probes[i], set.close, &distant), near, close->chunks * CHUNK);
+    complex_put(kernels, out, i, complex_get(kernels, out, i) + distant);
+    kernels->add_row_products(&row, set.row, complex_at(kernels, out, i));
+    row.data = (char *)row.data + row_bytes(kernels, row.chunks, row.packed);
+  }
+}

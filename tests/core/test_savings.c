@@ -1,0 +1,182 @@
+/* What saves memory or time must leave the solution as it was: rows that are made again, a sweep, and spare blocks. */
+#include "bem/constant.h"
+#include "solve/system.h"
+#include "support.h"
+
+/* A lined patch, a soft one, and some motion, so that both layers count. */
+static fdbem_problem mixed_problem(const fdbem_surface *surface, double wavenumber) {
+  fdbem_problem problem = problem_at(wavenumber, 1e-3, FDBEM_METHOD_DIRECTIONAL);
+  bool *soft = keep(triangle_count(surface), sizeof *soft);
+  double complex *robin = keep(triangle_count(surface), sizeof *robin);
+  for (size_t t = 0; t < triangle_count(surface); t++) {
+    soft[t] = triangle_of(surface, t).centre[0] > 0.8;
+    robin[t] = triangle_of(surface, t).centre[1] > 0.5 ? -I * wavenumber : 0;
+  }
+  problem.pressure_given = soft;
+  problem.robin = robin;
+  return problem;
+}
+
+static void every_step_of_thrift_is_smaller_and_keeps_the_promise(void **state) {
+  (void)state;
+  fdbem_context *context = shared_context();
+  fdbem_surface_options half = fdbem_surface_defaults();
+  half.plane_count = 1;
+  half.planes[0] = (fdbem_plane){.axis = 2};
+  fdbem_surface *surface = make_surface(4, NULL, &half);
+  fdbem_problem problem = mixed_problem(surface, 5);
+  size_t held_before = SIZE_MAX;
+  for (int steps = THRIFT_NONE; steps <= THRIFT_CLOSE; steps++) {
+    context_begin(context);
+    linear_system system;
+    arena memory = {context, NULL};
+    assert_true(system_plan(&system, constant_create(context, surface, &problem, NULL), &problem));
+    discretisation *elements = system.elements;
+    for (int step = 0; step < steps; step++) assert_true(elements->methods->economise(elements, &system.accuracy));
+    assert_true(system_build(&system) && context->memory.used < held_before);
+    held_before = context->memory.used;
+    system_run run = system_new_run(&system, &PLANE_WAVE, &memory);
+    assert_true(system_solve(&system, &run, 1) && run.report.converged);
+    fdbem_solution solution = new_solution(surface);
+    surface_solution arrays = {.pressure = solution.pressure, .normal_derivative = solution.normal_derivative};
+    assert_true(elements->methods->read_solution(elements, &PLANE_WAVE, run.unknowns, &arrays));
+    solution.report = run.report;
+    arena_clear(&memory);
+    system_close(&system);
+    assert_ok(context_end(context, &error));
+    assert_below(true_residual(surface, &problem, PLANE_WAVE, &solution, 3), 1.5e-3);
+  }
+  fdbem_surface_destroy(surface);
+}
+
+static void three_fifths_of_the_memory_will_do(void **state) {
+  (void)state;
+  fdbem_surface *surface = make_surface(6, NULL, NULL);
+  fdbem_problem problem = problem_at(8 * M_PI, 1e-3, FDBEM_METHOD_DIRECTIONAL);
+  fdbem_solution roomy = solve(shared_context(), surface, &problem, PLANE_WAVE);
+  fdbem_context_options options = shared_options();
+  options.memory_limit = roomy.report.peak_memory_bytes * 3 / 5;
+  fdbem_context *context = NULL;
+  assert_ok(fdbem_context_create(&options, &context, &error));
+  fdbem_solution tight = solve(context, surface, &problem, PLANE_WAVE);
+  assert_true(tight.report.converged && tight.report.accurate);
+  assert_below(difference(tight.pressure, roomy.pressure, triangle_count(surface)), 1e-3);
+  fdbem_context_destroy(context);
+  fdbem_surface_destroy(surface);
+}
+
+static fdbem_answer *answer_with(const fdbem_surface *surface, const fdbem_problem *problem, fdbem_elements elements,
+                                 double accuracy, fdbem_sweep *sweep) {
+  fdbem_settings *settings = NULL;
+  fdbem_solver *solver = NULL;
+  fdbem_answer *answer = NULL;
+  assert_ok(fdbem_settings_create(elements, accuracy, &settings, &error));
+  fdbem_settings_set_sweep(settings, sweep);
+  assert_ok(fdbem_solver_create_with(shared_context(), surface, problem, settings, &solver, &error));
+  assert_ok(fdbem_solver_answer(solver, &PLANE_WAVE, 1, &answer, &error));
+  fdbem_solver_destroy(solver);
+  fdbem_settings_destroy(settings);
+  return answer;
+}
+
+/* The last step is a jump, after which what the sweep holds would mislead. */
+static void a_sweep_saves_iterations_and_changes_no_answer(void **state) {
+  (void)state;
+  const double wavenumbers[] = {3, 3.05, 3.1, 3.15, 3.2, 6};
+  fdbem_surface *surface = make_surface(3, NULL, NULL);
+  for (fdbem_elements elements = FDBEM_ELEMENTS_CONSTANT; elements <= FDBEM_ELEMENTS_LINEAR; elements++) {
+    fdbem_sweep *sweep = NULL;
+    assert_ok(fdbem_sweep_create(shared_context(), surface, &sweep, &error));
+    for (size_t i = 0; i < 6; i++) {
+      fdbem_problem problem = mixed_problem(surface, wavenumbers[i]);
+      fdbem_answer *swept = answer_with(surface, &problem, elements, 0, sweep),
+                   *alone = answer_with(surface, &problem, elements, 0, NULL);
+      const fdbem_answer_info *own = fdbem_answer_get_info(swept), *plain = fdbem_answer_get_info(alone);
+      assert_true(own->report.converged && own->report.accurate);
+      assert_below(difference(own->pressure, plain->pressure, triangle_count(surface)), 2e-3);
+      assert_below(own->report.iterations, i == 4 ? plain->report.iterations / 2.0 : plain->report.iterations + 1.0);
+      fdbem_answer_destroy(swept);
+      fdbem_answer_destroy(alone);
+    }
+    fdbem_sweep_destroy(sweep);
+    assert_int_equal(shared_context()->memory.used, 0);
+  }
+  fdbem_surface_destroy(surface);
+}
+
+static void a_sweep_keeps_its_refined_surface(void **state) {
+  (void)state;
+  fdbem_surface *surface = make_surface(0, NULL, NULL);
+  fdbem_sweep *sweep = NULL;
+  assert_ok(fdbem_sweep_create(shared_context(), surface, &sweep, &error));
+  for (int step = 0; step < 2; step++) {
+    fdbem_problem problem = problem_at(2 + 0.02 * step, 1e-3, FDBEM_METHOD_AUTO);
+    fdbem_answer *answer = answer_with(surface, &problem, FDBEM_ELEMENTS_AUTO, 0.003, sweep);
+    const fdbem_answer_info *info = fdbem_answer_get_info(answer);
+    assert_true(info->report.accurate && (step ? info->rounds == 1 : info->rounds > 1));
+    fdbem_answer_destroy(answer);
+  }
+  fdbem_sweep_destroy(sweep);
+  assert_int_equal(shared_context()->memory.used, 0);
+  fdbem_surface_destroy(surface);
+}
+
+static void a_sweep_is_for_one_surface(void **state) {
+  (void)state;
+  fdbem_surface *surface = make_surface(0, NULL, NULL), *other = make_surface(1, NULL, NULL);
+  fdbem_problem problem = problem_at(2, 1e-3, FDBEM_METHOD_AUTO);
+  fdbem_sweep *sweep = NULL;
+  fdbem_settings *settings = NULL;
+  fdbem_solver *solver = NULL;
+  fdbem_error refusal;
+  assert_ok(fdbem_sweep_create(shared_context(), surface, &sweep, &error));
+  assert_ok(fdbem_settings_create(FDBEM_ELEMENTS_CONSTANT, 0, &settings, &error));
+  fdbem_settings_set_sweep(settings, sweep);
+  assert_int_equal(fdbem_solver_create_with(shared_context(), other, &problem, settings, &solver, &refusal),
+                   FDBEM_ERROR_ARGUMENT);
+  assert_non_null(strstr(refusal.message, "another context or surface"));
+  fdbem_settings_destroy(settings);
+  fdbem_sweep_destroy(sweep);
+  fdbem_surface_destroy(surface);
+  fdbem_surface_destroy(other);
+}
+
+/* Blocks of random sizes come and go. Each must start as zeros and keep its marks. */
+static void spare_blocks_are_reused_without_overlap_or_growth(void **state) {
+  (void)state;
+  enum { SLOTS = 12, STEP = 4096 };
+  fdbem_context *context = NULL;
+  assert_ok(fdbem_context_create(NULL, &context, &error));
+  arena memory = {context, NULL};
+  unsigned char *blocks[SLOTS] = {0};
+  size_t sizes[SLOTS] = {0}, reused = 0;
+  for (int turn = 0; turn < 600; turn++) {
+    size_t slot = (size_t)((1 + random_real()) * SLOTS / 2);
+    for (size_t i = 0; i < sizes[slot]; i += STEP) assert_int_equal(blocks[slot][i], slot + 1);
+    const unsigned char *before = blocks[slot];
+    arena_free(&memory, blocks[slot]);
+    sizes[slot] = (size_t)(6e5 * exp(2 * random_real()));
+    blocks[slot] = arena_allocate(&memory, sizes[slot], 1);
+    reused += blocks[slot] == before;
+    for (size_t i = 0; i < sizes[slot]; i += STEP) {
+      assert_int_equal(blocks[slot][i], 0);
+      blocks[slot][i] = (unsigned char)(slot + 1);
+    }
+    assert_true(fdbem_context_get_info(context).memory_bytes <= context->memory.peak);
+  }
+  arena_clear(&memory);
+  assert_true(reused > 0 && fdbem_context_get_info(context).memory_bytes > 0);
+  fdbem_context_trim(context);
+  assert_int_equal(fdbem_context_get_info(context).memory_bytes, 0);
+  fdbem_context_destroy(context);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(every_step_of_thrift_is_smaller_and_keeps_the_promise),
+                                     cmocka_unit_test(three_fifths_of_the_memory_will_do),
+                                     cmocka_unit_test(a_sweep_saves_iterations_and_changes_no_answer),
+                                     cmocka_unit_test(a_sweep_keeps_its_refined_surface),
+                                     cmocka_unit_test(a_sweep_is_for_one_surface),
+                                     cmocka_unit_test(spare_blocks_are_reused_without_overlap_or_growth)};
+  return cmocka_run_group_tests(tests, NULL, release_shared);
+}
