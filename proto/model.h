@@ -40,9 +40,10 @@ typedef struct {
 } job_estimate;
 
 /* Uses a context of its own, so it may run beside a solve. `memory_limit` (0: none) is that of the whole process and
- * steers the solver's choices; a job that cannot fit still gets its estimate. */
-bool model_estimate(const job_model *model, int threads, size_t memory_limit, job_estimate *estimate,
-                    api_problem *problem);
+ * steers the solver's choices; a job that cannot fit still gets its estimate. `cache` is the one that it will use, or
+ * NULL. */
+bool model_estimate(const job_model *model, int threads, size_t memory_limit, const fdbem_cache *cache,
+                    job_estimate *estimate, api_problem *problem);
 /* The memory_limit for a context that solves this model in a process that may hold `memory_limit`. */
 size_t model_get_context_limit(const job_model *model, int threads, size_t memory_limit);
 /* Refuses an estimate over the limit, with both figures and what would help. */

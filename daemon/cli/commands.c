@@ -2,6 +2,7 @@
 #include "cli/cli.h"
 
 #include "proto/mesh_document.h"
+#include "store/user_cache.h"
 #include "system/digest.h"
 #include "system/files.h"
 
@@ -9,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static const size_t MAX_JSON_BYTES = (size_t)1 << 30;
 
@@ -113,13 +115,22 @@ int command_evaluate(const cli_options *options) {
   return model ? cli_run(model, options) : report_problem(&problem);
 }
 
+/* The one that a solve with these options would use. */
+static matrix_cache *find_cache(const cli_options *options) {
+  if (!options->cache) return options->no_cache ? NULL : user_cache_open();
+  return access(options->cache, F_OK) ? NULL : cache_open_quietly(options->cache, SIZE_MAX);
+}
+
 int command_estimate(const cli_options *options) {
   api_problem problem;
   job_estimate estimate;
   job_model *model = read_model(options, 0, &problem);
-  int code = model && model_estimate(model, options->threads, options->memory, &estimate, &problem)
+  matrix_cache *cache = model ? find_cache(options) : NULL;
+  fdbem_cache view = cache_get_view(cache);
+  int code = model && model_estimate(model, options->threads, options->memory, &view, &estimate, &problem)
                  ? report_document(model_estimate_to_json(model, &estimate))
                  : report_problem(&problem);
+  cache_close(cache);
   model_destroy(model);
   return code;
 }

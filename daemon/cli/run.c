@@ -133,7 +133,7 @@ int cli_run(job_model *model, const cli_options *options) {
   if (resumes && !(model = resume_model(model, store, &problem))) return report_problem(&problem);
   json_auto_t *summary = json_incref(model_get_summary(model));
   report_warnings(json_object_get(summary, "warnings"), 0);
-  bool ready = model_estimate(model, options->threads, options->memory, &estimate, &problem) &&
+  bool ready = model_estimate(model, options->threads, options->memory, NULL, &estimate, &problem) &&
                model_check_memory(model, &estimate, options->memory, &problem) &&
                (resumes || make_store(model, options, store, &problem));
   model_release_files(model);

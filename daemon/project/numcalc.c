@@ -104,7 +104,7 @@ static bool write_estimates(const numcalc_run *run, api_problem *problem) {
   for (size_t step = run->first; good && step < run->end; step++) {
     job_estimate estimate;
     job_model *model = project_make_model(get_step(run, step), &run->flags.settings, NULL, problem);
-    good = model && model_estimate(model, run->threads, 0, &estimate, problem);
+    good = model && model_estimate(model, run->threads, 0, NULL, &estimate, problem);
     if (good)
       (void)fprintf(draft.stream, "%zu %.9g %g\n", step + 1, run->source->input.frequencies[step],
                     (double)estimate.peak_memory_bytes / 1e9);

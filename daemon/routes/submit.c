@@ -37,7 +37,9 @@ static job_model *read_model(http_request *request, job_limits limits, shared_me
 }
 
 static bool estimate(const server_state *server, const job_model *model, job_estimate *figures, api_problem *problem) {
-  return model_estimate(model, server->solver_threads, server->options->memory, figures, problem);
+  bool is_local = strcmp(server->options->executor, "local") == 0; /* a cluster's nodes have caches of their own */
+  fdbem_cache cache = cache_get_view(is_local ? server->cache : NULL);
+  return model_estimate(model, server->solver_threads, server->options->memory, &cache, figures, problem);
 }
 
 job_model *job_read_for_estimate(http_request *request, api_problem *problem) {

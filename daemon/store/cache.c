@@ -209,15 +209,21 @@ static void bind_key(sqlite3_stmt *statement, const fdbem_cache_key *key) {
   sqlite3_bind_text(statement, 4, key->name, (int)strnlen(key->name, sizeof key->name), SQLITE_STATIC);
 }
 
-static void *read_matrix(matrix_cache *cache, const fdbem_cache_key *key, size_t *size) {
-  begin_reading(cache);
+static void *select_matrix(matrix_cache *cache, const fdbem_cache_key *key, size_t *size, int *code) {
   bind_key(cache->select, key);
-  int code = sqlite3_step(cache->select);
-  const void *stored = code == SQLITE_ROW ? sqlite3_column_blob(cache->select, 0) : NULL;
+  *code = sqlite3_step(cache->select);
+  const void *stored = *code == SQLITE_ROW ? sqlite3_column_blob(cache->select, 0) : NULL;
   *size = stored ? (size_t)sqlite3_column_bytes(cache->select, 0) : 0;
   void *bytes = *size ? malloc(*size) : NULL;
   if (bytes) memcpy(bytes, stored, *size);
   sqlite3_reset(cache->select);
+  return bytes;
+}
+
+static void *read_matrix(matrix_cache *cache, const fdbem_cache_key *key, size_t *size) {
+  int code = SQLITE_OK;
+  begin_reading(cache);
+  void *bytes = select_matrix(cache, key, size, &code);
   if (bytes) note_use(cache, key, 1);
   if (code != SQLITE_ROW && code != SQLITE_DONE) recover(cache, code);
   return bytes;
@@ -229,6 +235,14 @@ static void *get(void *user, const fdbem_cache_key *key, size_t *size) {
   void *bytes = is_ready(cache) ? read_matrix(cache, key, size) : NULL;
   pthread_mutex_unlock(&cache->mutex);
   atomic_fetch_add(bytes ? &cache->hits : &cache->misses, 1);
+  return bytes;
+}
+
+static void *peek(void *user, const fdbem_cache_key *key, size_t *size) {
+  matrix_cache *cache = user;
+  pthread_mutex_lock(&cache->mutex);
+  void *bytes = cache->database ? select_matrix(cache, key, size, &(int){0}) : NULL;
+  pthread_mutex_unlock(&cache->mutex);
   return bytes;
 }
 
@@ -268,6 +282,8 @@ static void flush(void *user) {
 fdbem_cache cache_get_callbacks(matrix_cache *cache) {
   return (fdbem_cache){.user = cache, .get = get, .put = put, .flush = flush};
 }
+
+fdbem_cache cache_get_view(matrix_cache *cache) { return (fdbem_cache){.user = cache, .get = cache ? peek : NULL}; }
 
 static fdbem_status open_file(const char *path, size_t limit, bool quiet, matrix_cache **cache, fdbem_error *error) {
   *cache = NULL;

@@ -21,6 +21,8 @@ matrix_cache *cache_open_quietly(const char *path, size_t limit);
 void cache_close(matrix_cache *cache);
 /* For fdbem_context_options.cache. */
 fdbem_cache cache_get_callbacks(matrix_cache *cache);
+/* For an estimate: it only reads, and counts no hits. `cache` may be NULL. */
+fdbem_cache cache_get_view(matrix_cache *cache);
 
 /* An object for each (wavenumber, tolerance, p), the most recently used first. */
 json_t *cache_list(matrix_cache *cache);

@@ -26,3 +26,10 @@ __attribute__((section(".preinit_array"), used)) static void (*const before_libr
 __attribute__((constructor)) static void keep_malloc_small(void) {
   if (isfinite(machine_address_limit())) mallopt(M_ARENA_MAX, 1);
 }
+
+/* Each frequency frees and takes again some megabytes in small blocks. Left to itself, malloc would give them back to
+ * the system every time, and touching them anew is slow. */
+__attribute__((constructor)) static void keep_small_blocks_mapped(void) {
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  mallopt(M_TRIM_THRESHOLD, 8 << 20);
+}

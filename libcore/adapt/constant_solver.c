@@ -25,7 +25,8 @@ bool constant_solver_plan(constant_solver *solver, const solver_task *task) {
 }
 
 fdbem_estimate constant_solver_estimate(const constant_solver *solver) {
-  fdbem_estimate estimate = solver->system.estimate;
+  fdbem_estimate estimate =
+      system_forecast(&solver->system, solver->task->follows_another ? CACHE_FULL : CACHE_AS_IT_IS);
   if (!(solver->task->settings.accuracy > 0)) return estimate;
   fdbem_estimate yardstick = choose_start(&solver->yardstick_task).estimate;
   estimate.peak_memory_bytes += yardstick.peak_memory_bytes;

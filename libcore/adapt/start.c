@@ -117,7 +117,7 @@ static void add_system(const solver_task *task, int degree, double faces, double
     bytes = growth * (MATRIX_BYTES + FACE_COSTS[degree].bytes * faces * mirrored * (light ? 0.6 : 1));
     double waves = images * task->model.info->area * pow(task->model.wavenumber / (2 * M_PI), 2);
     bytes += growth * WAVE_BYTES * waves;
-    setup += pow(growth, 4) * MATRIX_SECONDS + growth * WAVE_SECONDS * waves;
+    setup += (task->follows_another ? 0 : pow(growth, 4) * MATRIX_SECONDS) + growth * WAVE_SECONDS * waves;
     excitation =
         (light ? 4 : TYPICAL_ITERATIONS) * growth * growth * FACE_COSTS[degree].iteration_seconds * faces * mirrored;
   }

@@ -6,7 +6,7 @@
 
 /* Shares of the accuracy: what refinement aims for; from where the algebra's error is cut, to what, and below what it
  * may grow again. */
-static const double AIM = 0.9;
+static const double AIM = 0.9, AIM_IN_SWEEP = 0.6; /* the latter leaves room for the next frequency */
 static const double ALGEBRA_ALLOWED = 0.4, ALGEBRA_AIM = 0.25, ALGEBRA_IDLE = 0.015;
 /* An algebraic error of this many tolerances is a sign of leaks in the plain form. */
 static const double LEAKING = 8;
@@ -236,7 +236,8 @@ static fdbem_shortfall plan_next(solver_study *study, const study_round *round, 
   if (error > RAISE_FROM * accuracy && may_raise(study)) {
     degree++;
   } else if (error > AIM * accuracy) {
-    if (!refine(study, round, AIM * accuracy / error, &next->tiles)) return FDBEM_SHORTFALL_MEMORY;
+    double aim = study->task->settings.sweep ? AIM_IN_SWEEP : AIM;
+    if (!refine(study, round, aim * accuracy / error, &next->tiles)) return FDBEM_SHORTFALL_MEMORY;
     if (next->tiles.count == study->tiles.count && !tightens) return FDBEM_SHORTFALL_EFFORT;
   }
   double faces = faces_per_tile(study) * (double)max_size(next->tiles.count, study->tiles.count);

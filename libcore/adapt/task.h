@@ -12,6 +12,7 @@ typedef struct {
   fdbem_settings settings;
   fluid_medium *media; /* [the surface's fluids] */
   wall_conditions conditions;
+  bool follows_another; /* in an estimate: the task is in a sweep, and not its first */
 } solver_task;
 
 /* Checks it all. Clear task->memory afterwards, whatever the outcome. */

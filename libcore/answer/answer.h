@@ -10,6 +10,7 @@ struct fdbem_answer {
   fdbem_answer_info info;
   fdbem_field field; /* its arrays are the solution's */
   surface_solution solution;
+  _Atomic double far_integral; /* see sound_field; the one thing that reading an answer changes */
   bool without_distant_images; /* only in a passing copy: see model_drop_distant_images */
 };
 

@@ -42,25 +42,34 @@ static bool sample_far_field(const sound_field *field, double digits, direction_
   return *amplitudes && sum(field, 0, DIRECTIONS, directions, *amplitudes);
 }
 
+static double integrate_squares(const direction_grid *grid, const double complex *amplitudes) {
+  double sum = 0;
+  for (size_t i = 0; i < grid->count; i++) sum += grid->weights[i] * squared(amplitudes[i]);
+  return sum;
+}
+
 static bool sum_by_harmonics(const sound_field *field, bem_targets targets, double complex *values) {
+  if (!targets.count) return true;
   arena memory = {field->model->context, NULL};
   direction_grid grid;
   double complex *amplitudes = NULL;
-  bool good = !targets.count || (sample_far_field(field, digits_of(field), &grid, &amplitudes, &memory) &&
-                                 harmonics_find_field(memory.context, &grid, amplitudes, field->model->wavenumber,
-                                                      targets.points, targets.count, values));
+  bool good = sample_far_field(field, digits_of(field), &grid, &amplitudes, &memory) &&
+              harmonics_find_field(memory.context, &grid, amplitudes, field->model->wavenumber, targets.points,
+                                   targets.count, values);
+  if (good && field->far_integral) *field->far_integral = integrate_squares(&grid, amplitudes);
   arena_clear(&memory);
   return good;
 }
 
 /* The terms that a coarser grid confuses are products of two small ones, so half the digits will do. */
 bool field_integrate_far(const sound_field *field, double *integral) {
+  *integral = field->far_integral ? *field->far_integral : 0;
+  if (*integral > 0) return true;
   arena memory = {field->model->context, NULL};
   direction_grid grid;
   double complex *amplitudes = NULL;
   bool good = sample_far_field(field, digits_of(field) / 2, &grid, &amplitudes, &memory);
-  *integral = 0;
-  for (size_t i = 0; good && i < grid.count; i++) *integral += grid.weights[i] * squared(amplitudes[i]);
+  if (good) *integral = integrate_squares(&grid, amplitudes);
   arena_clear(&memory);
   return good;
 }

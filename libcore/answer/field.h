@@ -12,6 +12,8 @@ typedef struct {
   size_t source_count;
   double tolerance;
   bool direct;
+  /* May be NULL. Keeps what field_integrate_far gives, where a field has found it on its way; 0 until then. */
+  _Atomic double *far_integral;
 } sound_field;
 
 /* Total pressures at points[count][3] of the world; NaN outside the fluids and on a point source. `fluids` says which

@@ -28,12 +28,14 @@ static bool open_walls(evaluator *state, const galerkin_solution *whole) {
 static bool open_evaluator(evaluator *state, fdbem_context *context, const fdbem_answer *answer, bool direct,
                            size_t count) {
   const fdbem_field *field = &answer->field;
-  *state = (evaluator){.field = {.model = &state->model,
-                                 .constant = {field->pressure, field->normal_derivative},
-                                 .sources = field->sources,
-                                 .source_count = field->source_count,
-                                 .tolerance = field->tolerance,
-                                 .direct = direct}};
+  *state = (evaluator){
+      .field = {.model = &state->model,
+                .constant = {field->pressure, field->normal_derivative},
+                .sources = field->sources,
+                .source_count = field->source_count,
+                .tolerance = field->tolerance,
+                .direct = direct,
+                .far_integral = answer->without_distant_images ? NULL : (_Atomic double *)&answer->far_integral}};
   if (!(field->tolerance >= FDBEM_MIN_TOLERANCE && field->tolerance <= FDBEM_MAX_TOLERANCE))
     return context_fail(context, FDBEM_ERROR_ARGUMENT, "The tolerance %g must lie between %g and %g.", field->tolerance,
                         FDBEM_MIN_TOLERANCE, FDBEM_MAX_TOLERANCE);

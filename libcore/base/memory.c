@@ -1,4 +1,4 @@
-/* Large blocks are mapped, with huge pages where they fit. On virtual machines the first touch of a page costs far more
+/* Large blocks are cut from mappings of whole huge pages. On virtual machines the first touch of a page costs far more
  * than clearing it, so a freed block stays mapped as a spare, and later blocks are cut from the spares. */
 #include "base/memory.h"
 
@@ -17,15 +17,20 @@ struct memory_block {
 
 static char *end_of(memory_block *block) { return (char *)block + block->bytes; }
 
+/* The smallest spares go first, since they are of the least use. */
 static void release_locked(memory_pool *pool, size_t bytes) {
   while (pool->spare && bytes > 0) {
-    memory_block *block = pool->spare;
-    size_t keep = block->bytes > bytes ? (block->bytes - bytes) / HUGE_PAGE * HUGE_PAGE : 0;
-    size_t gone = block->bytes - keep;
+    memory_block **smallest = &pool->spare;
+    for (memory_block **link = smallest; *link; link = &(*link)->next)
+      if ((*link)->bytes < (*smallest)->bytes) smallest = link;
+    memory_block *block = *smallest;
+    uintptr_t start = (uintptr_t)block,
+              cut = block->bytes > bytes ? (start + block->bytes - bytes) / HUGE_PAGE * HUGE_PAGE : 0;
+    size_t keep = cut > start ? cut - start : 0, gone = block->bytes - keep;
     if (keep)
       block->bytes = keep;
     else
-      pool->spare = block->next;
+      *smallest = block->next;
     munmap((char *)block + keep, gone);
     pool->spare_bytes -= gone;
     bytes -= min_size(bytes, gone);
@@ -52,23 +57,24 @@ static void add_spare(memory_pool *pool, memory_block *block) {
     *before = (memory_block){block->next, NULL, before->bytes + block->bytes};
 }
 
-/* From the smallest spare that is large enough; or else all of the largest, to be grown. */
+/* Makes a spare of all but the first `bytes` of a block. */
+static void keep_rest(memory_pool *pool, memory_block *block, size_t bytes) {
+  if (block->bytes == bytes) return;
+  memory_block *rest = (memory_block *)((char *)block + bytes);
+  rest->bytes = block->bytes - bytes;
+  add_spare(pool, rest);
+}
+
+/* From the smallest spare that is large enough, or NULL. */
 static memory_block *take_spare(memory_pool *pool, size_t bytes) {
-  memory_block **best = &pool->spare;
-  for (memory_block **link = best; *link; link = &(*link)->next) {
-    size_t own = (*link)->bytes, so_far = (*best)->bytes;
-    if (so_far < bytes ? own > so_far : own >= bytes && own < so_far) best = link;
-  }
+  memory_block **best = NULL;
+  for (memory_block **link = &pool->spare; *link; link = &(*link)->next)
+    if ((*link)->bytes >= bytes && (!best || (*link)->bytes < (*best)->bytes)) best = link;
+  if (!best) return NULL;
   memory_block *block = *best;
-  if (!block) return NULL;
   *best = block->next;
   pool->spare_bytes -= block->bytes;
-  if (block->bytes > bytes) {
-    memory_block *rest = (memory_block *)((char *)block + bytes);
-    rest->bytes = block->bytes - bytes;
-    block->bytes = bytes;
-    add_spare(pool, rest);
-  }
+  keep_rest(pool, block, bytes);
   return block;
 }
 
@@ -78,29 +84,37 @@ static bool reserve(memory_pool *pool, size_t bytes, memory_block **spare) {
   if (fits) {
     pool->used += bytes;
     pool->peak = max_size(pool->peak, pool->used);
-    if (bytes >= LARGE_BLOCK) *spare = take_spare(pool, bytes);
-    /* Spares never raise the process above the most that was in use. */
     pool->most = max_size(pool->most, pool->used);
-    if (pool->used + pool->spare_bytes > pool->most) release_locked(pool, pool->used + pool->spare_bytes - pool->most);
+    if (bytes >= LARGE_BLOCK) *spare = take_spare(pool, bytes);
+    /* Spares raise the process by hardly more than a huge page above the most that was in use. */
+    size_t held = pool->used + pool->spare_bytes;
+    if (held > pool->most + HUGE_PAGE) release_locked(pool, held - pool->most - HUGE_PAGE);
   }
   pthread_mutex_unlock(&pool->lock);
   return fits;
 }
 
-static memory_block *obtain(size_t bytes, memory_block *spare, bool zeroed) {
-  if (bytes < LARGE_BLOCK) {
-    void *block = aligned_alloc(LINE, bytes);
-    return block && zeroed ? memset(block, 0, bytes) : block;
-  }
-  size_t old_bytes = spare ? spare->bytes : 0;
-  void *block = !spare ? MAP_FAILED : old_bytes == bytes ? spare : mremap(spare, old_bytes, bytes, MREMAP_MAYMOVE);
-  if (block != MAP_FAILED) return zeroed ? memset(block, 0, old_bytes) : block;
-  /* A spare that was joined from several mappings cannot grow. */
-  if (spare) munmap(spare, old_bytes);
-  block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (block == MAP_FAILED) return NULL;
-  madvise(block, bytes, MADV_HUGEPAGE);
+/* Not every system aligns a mapping to its huge pages, so one more is mapped, and cut off at the two ends. */
+static memory_block *map_fresh(memory_pool *pool, size_t bytes) {
+  size_t length = round_up(bytes, HUGE_PAGE);
+  char *mapped = mmap(NULL, length + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapped == MAP_FAILED) return NULL;
+  size_t before = HUGE_PAGE - (uintptr_t)mapped % HUGE_PAGE;
+  munmap(mapped, before);
+  if (before < HUGE_PAGE) munmap(mapped + before + length, HUGE_PAGE - before);
+  memory_block *block = (memory_block *)(mapped + before);
+  madvise(block, length, MADV_HUGEPAGE);
+  block->bytes = length;
+  pthread_mutex_lock(&pool->lock);
+  keep_rest(pool, block, bytes);
+  pthread_mutex_unlock(&pool->lock);
   return block;
+}
+
+static memory_block *obtain(memory_pool *pool, size_t bytes, memory_block *spare, bool zeroed) {
+  if (bytes >= LARGE_BLOCK && !spare) return map_fresh(pool, bytes);
+  void *block = spare ? spare : aligned_alloc(LINE, bytes);
+  return block && zeroed ? memset(block, 0, bytes) : block;
 }
 
 static void *allocate(arena *owner, size_t count, size_t size, bool zeroed) {
@@ -116,7 +130,7 @@ static void *allocate(arena *owner, size_t count, size_t size, bool zeroed) {
                  megabytes, (double)pool->limit / 1e6);
     return NULL;
   }
-  memory_block *block = obtain(bytes, spare, zeroed);
+  memory_block *block = obtain(pool, bytes, spare, zeroed);
   pthread_mutex_lock(&pool->lock);
   if (block) {
     *block = (memory_block){.next = owner->blocks, .bytes = bytes};

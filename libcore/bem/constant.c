@@ -156,16 +156,16 @@ static bool assemble(discretisation *self, const fda_accuracy *accuracy, double 
 static bool add_known_potential(const constant_elements *own, bem_density known, double complex *values,
                                 arena *memory) {
   bem_quadrature quadrature = is_laid_out(own) ? own->op.quadrature : quadrature_make(&own->model, own->dense_accuracy);
-  if (density_is_sparse(&own->model, known)) return direct_add_sparse(&quadrature, known, values);
+  direct_sources sources = {
+      .quadrature = &quadrature, .density = known, .rounding = is_laid_out(own) ? quadrature.accuracy / 4 : 0};
+  if (density_is_sparse(&own->model, known)) return direct_add_sparse(&sources, values);
   if (is_laid_out(own)) {
     fast_engine engine = operator_engine(&own->op);
     return fast_sum(&engine, known, values);
   }
   size_t count = own->model.triangles;
   double complex *potentials = arena_new(memory, double complex, count);
-  if (!potentials || !direct_sum(&(direct_sources){.quadrature = &quadrature, .density = known},
-                                 model_centres(&own->model), NULL, count, potentials))
-    return false;
+  if (!potentials || !direct_sum(&sources, model_centres(&own->model), NULL, count, potentials)) return false;
   for (size_t i = 0; i < count; i++) values[i] += potentials[i];
   return true;
 }

@@ -189,34 +189,34 @@ bool density_is_sparse(const bem_model *model, bem_density density) {
 }
 
 typedef struct {
-  const bem_quadrature *quadrature;
-  panel *panels;
-  size_t count;
+  const direct_sources *sources;
+  panel_batch batch;
   double complex *values;
 } sparse_sum;
 
 static void centres_task(void *user, size_t task, workspace *work) {
   const sparse_sum *run = user;
-  const bem_model *model = run->quadrature->model;
-  panel_set set;
-  if (!panel_set_open(&set, run->quadrature, model->context->instructions->full, run->panels, run->count,
-                      run->panels->centre, work))
-    return;
-  for (size_t t = task * CENTRES_PER_TASK; t < min_size(model->triangles, (task + 1) * CENTRES_PER_TASK); t++) {
-    probe at = model_probe(model, model_centres(model), t);
-    run->values[t] += panel_set_sum(&set, &at);
-  }
+  const bem_model *model = run->sources->quadrature->model;
+  size_t first = task * CENTRES_PER_TASK;
+  summation part = {.sources = run->sources,
+                    .count = min_size(CENTRES_PER_TASK, model->triangles - first),
+                    .probes = workspace_new(work, probe, CENTRES_PER_TASK)};
+  if (!part.probes) return;
+  for (size_t i = 0; i < part.count; i++) part.probes[i] = model_probe(model, model_centres(model), first + i);
+  add_potentials(&part, &run->batch, run->values + first, work);
 }
 
-bool direct_add_sparse(const bem_quadrature *quadrature, bem_density density, double complex *values) {
-  const bem_model *model = quadrature->model;
+bool direct_add_sparse(const direct_sources *sources, double complex *values) {
+  const bem_model *model = sources->quadrature->model;
   arena memory = {model->context, NULL};
-  sparse_sum run = {quadrature, arena_new(&memory, panel, SPARSE_SOURCES), 0, NULL};
+  sparse_sum run = {.sources = sources, .batch.panels = arena_new(&memory, panel, SPARSE_SOURCES)};
   run.values = values;
-  for (size_t t = 0; run.panels && t < model->triangles; t++)
-    for (size_t source = t; !density_vanishes(density, t) && source < model->sources; source += model->triangles)
-      model_panel(model, source, density, &run.panels[run.count++]);
-  if (run.count) parallel_for(model->context, divide_up(model->triangles, CENTRES_PER_TASK), centres_task, &run);
+  for (size_t t = 0; run.batch.panels && t < model->triangles; t++)
+    for (size_t source = t; !density_vanishes(sources->density, t) && source < model->sources;
+         source += model->triangles)
+      model_panel(model, source, sources->density, &run.batch.panels[run.batch.count++]);
+  measure_batch(&run.batch);
+  if (run.batch.count) parallel_for(model->context, divide_up(model->triangles, CENTRES_PER_TASK), centres_task, &run);
   arena_clear(&memory);
   return context_running(model->context);
 }

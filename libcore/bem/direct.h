@@ -22,6 +22,6 @@ bool direct_far_field(const direct_sources *sources, const double (*directions)[
 /* Whether so few sources have any strength that the next is the quickest way. */
 bool density_is_sparse(const bem_model *model, bem_density density);
 /* Adds the potential of such a density at every centre to values[triangles]. */
-bool direct_add_sparse(const bem_quadrature *quadrature, bem_density density, double complex *values);
+bool direct_add_sparse(const direct_sources *sources, double complex *values);
 
 #endif

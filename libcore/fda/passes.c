@@ -1,9 +1,9 @@
 /* The upward pass, the translations across, and the downward pass. */
-#include "fda/plan.h"
+#include "fda/levels.h"
 
 #include <string.h>
 
-enum { CLEAR_BYTES = 1 << 20 };
+enum { CLEAR_BYTES = 1 << 20, VECTOR_GROUP = 2 };
 /* The bases hold this many digits more than their accuracy. No slack takes them below a share of all. */
 static const double SPARE_DIGITS = 0.5, FEWEST_DIGITS = 0.4;
 
@@ -46,7 +46,7 @@ typedef struct {
 /* Singular values fall with the root of their number, or in a cone with their number. So the share of a rank that is
  * needed follows from the share of its digits. Those of an M2L lie between the two. */
 static double share_of_digits(const fda_plan *plan, size_t depth, double slack) {
-  double digits = -log10(fda_level_accuracy(plan, depth)) + SPARE_DIGITS;
+  double digits = -log10(level_accuracy(plan, (int)depth)) + SPARE_DIGITS;
   return fmax(FEWEST_DIGITS, 1 - log10(slack) / digits);
 }
 
@@ -55,20 +55,28 @@ static float share_of_moments(const fda_plan *plan, size_t depth, double slack) 
   return (float)(is_directional(plan->lists->tree->levels[depth].scale) ? share : share * share);
 }
 
-static void run_task(const pass *run, const fda_task *task, const factored_matrix *matrices, place from, place to) {
+static translation_run slots_of(const pass *run, size_t vector, place from, place to) {
   const fda_plan *plan = run->plan;
-  for (size_t vector = 0; vector < run->expansions->count; vector++) {
-    double slack = fda_slack_of(run->expansions, vector);
-    translation_run slots = {.in = fda_slot_data(plan, run->expansions, from.side, from.depth, vector, 0),
-                             .out = fda_slot_data(plan, run->expansions, to.side, to.depth, vector, 0),
-                             .in_stride = plan->levels[from.depth].stride,
-                             .out_stride = plan->levels[to.depth].stride,
-                             .height_share = share_of_moments(plan, to.depth, slack),
-                             .rank_share = (float)pow(share_of_digits(plan, from.depth, slack), 1.5),
-                             .width_share = share_of_moments(plan, from.depth, slack)};
+  double slack = fda_slack_of(run->expansions, vector);
+  return (translation_run){.in = fda_slot_data(plan, run->expansions, from.side, from.depth, vector, 0),
+                           .out = fda_slot_data(plan, run->expansions, to.side, to.depth, vector, 0),
+                           .in_stride = plan->levels[from.depth].stride,
+                           .out_stride = plan->levels[to.depth].stride,
+                           .height_share = share_of_moments(plan, to.depth, slack),
+                           .rank_share = (float)pow(share_of_digits(plan, from.depth, slack), 1.5),
+                           .width_share = share_of_moments(plan, from.depth, slack)};
+}
+
+/* A matrix serves a group of vectors while it is at hand. */
+static void run_task(const pass *run, const fda_task *task, const factored_matrix *matrices, place from, place to) {
+  for (size_t first = 0; first < run->expansions->count; first += VECTOR_GROUP) {
+    translation_run group[VECTOR_GROUP];
+    size_t count = min_size(VECTOR_GROUP, run->expansions->count - first);
+    for (size_t i = 0; i < count; i++) group[i] = slots_of(run, first + i, from, to);
     const slot_pair *pairs = task->pairs;
     for (const fda_batch *batch = task->batches; batch < task->batches + task->batch_count; pairs += batch++->count)
-      plan->kernels->translate(&slots, &matrices[batch->matrix], pairs, batch->count);
+      for (size_t i = 0; i < count; i++)
+        run->plan->kernels->translate(&group[i], &matrices[batch->matrix], pairs, batch->count);
   }
 }
 

@@ -3,16 +3,15 @@
 #include "fda/plan.h"
 
 #include "fda/leaf_basis.h"
+#include "fda/levels.h"
 #include "fda/translations.h"
 
 #include <stdio.h>
-#include <string.h>
 
 /* The cuts as fractions of a level's accuracy, found by measuring the error of the whole operator. */
 static const double BASIS_CUT = 0.2, M2L_CUT = 0.6;
 /* What suits all the nodes of a band is not the best for any, so it is cut finer. */
 static const double BAND_CUT = 0.7;
-static const double FINEST_ACCURACY = 2e-8, SINGLE_LEAF_ACCURACY = 2e-4;
 enum { FETCH_BATCH = 256 };
 
 typedef struct {
@@ -31,51 +30,8 @@ typedef struct {
   void *entries;
 } order;
 
-int fdbem_default_p(double tolerance) {
-  double p = ceil(0.6 - 1.33 * log10(tolerance));
-  return (int)fmax(FDBEM_MIN_P + 1, fmin(FDBEM_MAX_P, p));
-}
-
-static int scale_of(const fda_plan *plan, int depth) { return plan->lists->tree->levels[depth].scale; }
-
-static double level_accuracy(const fda_plan *plan, int depth) { return fda_level_accuracy(plan, (size_t)depth); }
-
 static double level_cut(const fda_plan *plan, int depth, double cut) {
   return cut * level_accuracy(plan, depth) * (plan->band.half_width > 0 ? BAND_CUT : 1);
-}
-
-/* A level that must be more accurate than the tolerance gets as many more points as it would by default. */
-static int level_p(const fda_plan *plan, int depth) {
-  int usual = fdbem_default_p(plan->accuracy.tolerance), own = fdbem_default_p(level_accuracy(plan, depth));
-  return (int)fmin(FDBEM_MAX_P, own + (plan->accuracy.p ? plan->accuracy.p - usual : 0));
-}
-
-static void start_plan(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
-                       const fda_accuracy *accuracy) {
-  *plan =
-      (fda_plan){.memory = {lists->memory.context, NULL}, .lists = lists, .kernels = kernels, .accuracy = *accuracy};
-  for (int depth = 0; depth < lists->tree->level_count; depth++) {
-    double coupling = accuracy->level_couplings ? accuracy->level_couplings[depth] : accuracy->coupling;
-    double magnification = fmax(1, coupling / lists->tree->levels[depth].width);
-    double steps = fmin(accuracy->tightening + ceil(log2(magnification)), log2(accuracy->tolerance / FINEST_ACCURACY));
-    plan->levels[depth].tightening = (int)fmax(0, steps);
-    /* Single precision loses the phase at a directional level's check points, which are thousands of radians away. */
-    bool coarse = !is_directional(scale_of(plan, depth)) && level_accuracy(plan, depth) >= SINGLE_LEAF_ACCURACY;
-    plan->levels[depth].leaf_kernels = coarse ? kernels : plan->memory.context->instructions->full;
-  }
-  /* The widest cubes that interact decide. */
-  for (int depth = lists->tree->level_count; depth-- > 0;)
-    if (lists->levels[depth].across.move_count)
-      plan->band = band_around(accuracy->loss, unit_wavenumber(scale_of(plan, depth)), level_accuracy(plan, depth));
-}
-
-static void place_levels(fda_plan *plan) {
-  for (int depth = 0; depth < plan->lists->tree->level_count; depth++) {
-    for (int side = 0; side < 2; side++) {
-      plan->levels[depth].start[side] = plan->length[side];
-      plan->length[side] += plan->levels[depth].stride * plan->lists->levels[depth].slots[side].count;
-    }
-  }
 }
 
 static bool open_order(order *wanted, fda_plan *plan, size_t capacity) {
@@ -89,8 +45,7 @@ static bool open_order(order *wanted, fda_plan *plan, size_t capacity) {
 static fdbem_cache_key *add_subject(order *wanted, subject what) {
   fda_request *request = &wanted->requests[wanted->count];
   wanted->subjects[wanted->count++] = what;
-  *request = (fda_request){.key = {unit_wavenumber(scale_of(wanted->plan, what.depth)),
-                                   wanted->plan->accuracy.tolerance, level_p(wanted->plan, what.depth), ""}};
+  *request = (fda_request){.key = level_key(wanted->plan, what.depth)};
   return &request->key;
 }
 
@@ -116,12 +71,7 @@ static bool order_bases(order *wanted, int depth) {
       size_t orbit = slots[side].cones[slot] / ROTATIONS;
       if (ordered[orbit]) continue;
       ordered[orbit] = true;
-      fdbem_cache_key *key = add_subject(wanted, (subject){.depth = depth, .number = orbit});
-      (void)snprintf(key->name, sizeof key->name, "basis %zu +%d", orbit, plan->levels[depth].tightening);
-      size_t used = strlen(key->name);
-      if (plan->band.half_width > 0)
-        (void)snprintf(key->name + used, sizeof key->name - used, " loss %a %a", plan->band.centre,
-                       plan->band.half_width);
+      *add_subject(wanted, (subject){.depth = depth, .number = orbit}) = basis_key(plan, depth, orbit);
     }
   }
   return true;
@@ -278,54 +228,4 @@ bool fda_plan_build(fda_plan *plan, const fda_lists *lists, const kernel_set *ke
   bool good = fetch_translations(plan);
   context_free_workspaces(plan->memory.context);
   return good;
-}
-
-static size_t count_used(const fda_schedule *schedule) {
-  size_t count = 0;
-  for (size_t matrix = 0; matrix < schedule->matrix_count; matrix++) count += schedule->used[matrix];
-  return count;
-}
-
-/* Times the square of the rank. Small cubes have lower ranks but as many check points, so they count as scale -1. */
-static const double BASIS_WORK_BYTES = 3500;
-
-/* Times the cube of the rank. */
-static const double BASIS_SECONDS = 4e-7, MATRIX_SECONDS = 8e-9;
-static const double BAND_COST = 2; /* against the matrices of one loss */
-/* In single precision: for one complex product, and to fetch one entry of a matrix from memory. */
-static const double PRODUCT_SECONDS = 1e-10, FETCH_SECONDS = 1.5e-9;
-
-/* Fitted to the bases for 2 to 6 digits. */
-static double typical_rank(int scale, double digits) {
-  if (is_directional(scale)) return scale ? 24 * digits : 18 * digits - 6;
-  return 6 * digits * digits + (scale == -1 ? 9 : 1);
-}
-
-fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
-                               const fda_accuracy *accuracy) {
-  start_plan(plan, lists, kernels, accuracy);
-  double entries = 0, work = 0, making = 0, products = 0;
-  for (int depth = lists->tree->level_count, threads = plan->memory.context->threads; depth-- > 0;) {
-    const fda_level_lists *level = &lists->levels[depth];
-    double digits = -log10(level_accuracy(plan, depth)), rank = typical_rank(scale_of(plan, depth), digits);
-    double m2l_rank = (1.1 * digits * digits + 5) * (scale_of(plan, depth) > 0 ? 1.3 : 1);
-    plan->levels[depth].stride = round_up((size_t)rank, CHUNK);
-    if (level->slots[OUTGOING].count && threads-- > 0)
-      work += BASIS_WORK_BYTES * pow(typical_rank(scale_of(plan, depth) < 0 ? -1 : scale_of(plan, depth), digits), 2);
-    entries += (double)count_used(&level->across) * 2 * rank * m2l_rank;
-    products += (double)level->across.move_count * 2 * rank * m2l_rank;
-    for (int side = 0; side < 2; side++) {
-      entries += (double)count_used(&level->vertical[side]) * rank * rank;
-      products += (double)level->vertical[side].move_count * rank * rank;
-    }
-    double matrices = (double)count_used(&level->across) / 2 + (double)count_used(&level->vertical[OUTGOING]);
-    double bases = level->slots[OUTGOING].count ? orbit_count(scale_of(plan, depth)) : 0;
-    making += (MATRIX_SECONDS * matrices + BASIS_SECONDS * bases) * pow(rank, 3);
-  }
-  place_levels(plan);
-  return (fda_plan_size){.matrix_bytes = (size_t)entries * kernels->size,
-                         .work_bytes = (size_t)work,
-                         .matrix_seconds = making * (plan->band.half_width > 0 ? BAND_COST : 1),
-                         .pass_seconds = (PRODUCT_SECONDS * products + FETCH_SECONDS * entries) *
-                                         (double)kernels->size / sizeof(float complex)};
 }

@@ -8,6 +8,9 @@
 #include "fda/basis.h"
 #include "fda/lists.h"
 
+/* What a prediction takes the cache to hold. Choices are made for an empty one, so that results never depend on it. */
+typedef enum { CACHE_EMPTY, CACHE_AS_IT_IS, CACHE_FULL } cache_outlook;
+
 typedef struct {
   double tolerance;
   int p;           /* 0: from the tolerance */
@@ -16,6 +19,7 @@ typedef struct {
   const double *level_couplings; /* if not NULL, in place of that: one for each level of the tree */
   bool full_precision;           /* double, whatever the accuracy */
   double loss;                   /* Im k / Re k */
+  cache_outlook cache;
 } fda_accuracy;
 
 /* A basis in the forms that S2M and L2T apply. */
@@ -83,10 +87,6 @@ static inline void *fda_slot_data(const fda_plan *plan, const fda_expansions *ex
   size_t slots = plan->lists->levels[level].slots[side].count;
   return complex_at(plan->kernels, expansions->sides[side],
                     at->start[side] * expansions->count + (vector * slots + slot) * at->stride);
-}
-
-static inline double fda_level_accuracy(const fda_plan *plan, size_t level) {
-  return ldexp(plan->accuracy.tolerance, -plan->levels[level].tightening);
 }
 
 /* The loss that the bases are for: the true one, unless it is too slight to matter within a cube. */

@@ -75,3 +75,13 @@ bool fda_records_fetch(arena *memory, fda_request *requests, size_t count, recor
   arena_free(memory, missing);
   return context_running(context);
 }
+
+bool fda_record_is_cached(fdbem_context *context, const fdbem_cache_key *key) {
+  const fdbem_cache *cache = &context->options.cache;
+  size_t size = 0;
+  void *stored = cache->get ? cache->get(cache->user, key, &size) : NULL;
+  bool found = stored != NULL;
+  free(stored);
+  if (cache->flush) cache->flush(cache->user);
+  return found;
+}

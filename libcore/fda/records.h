@@ -22,5 +22,7 @@ typedef fda_record *record_maker(void *user, size_t index, arena *memory, worksp
 fda_record *fda_record_new(arena *memory, size_t data_bytes, int a, int b, int c);
 /* Gives every request its record: a sound one from the cache, or else a new one, which goes into the cache. */
 bool fda_records_fetch(arena *memory, fda_request *requests, size_t count, record_maker *make, void *user);
+/* Whether the cache has something by that name. */
+bool fda_record_is_cached(fdbem_context *context, const fdbem_cache_key *key);
 
 #endif

@@ -87,6 +87,16 @@ static bool sum_fast(summation *run, int remote_scale) {
   return good;
 }
 
+/* Single precision serves where all points are well clear of the body, and their phases are not lost in it. */
+static bool single_will_do(const potential_request *request) {
+  double diameter = model_diameter(request->model), rounding = potential_rounding(request);
+  for (size_t i = 0; i < request->targets.count; i++) {
+    double distance = norm3(request->targets.points[i]);
+    if (distance < diameter || 1e-7 * (3 + request->model->wavenumber * distance) >= rounding) return false;
+  }
+  return request->model->loss == 0;
+}
+
 static bool sum_directly(summation *run) {
   const potential_request *request = run->request;
   fdbem_context *context = run->memory.context;
@@ -100,8 +110,10 @@ static bool sum_directly(summation *run) {
   }
   probe *probes = arena_new(&run->memory, probe, count);
   for (size_t i = 0; probes && i < count; i++) probes[i] = model_probe(request->model, request->targets, i);
-  return probes && cloud_sum_directly(&run->cloud, context->instructions->full, run->density->traces, probes, NULL,
-                                      count, run->values);
+  return probes &&
+         cloud_sum_directly(&run->cloud,
+                            single_will_do(request) ? context->instructions->single : context->instructions->full,
+                            run->density->traces, probes, NULL, count, run->values);
 }
 
 /* ---- Faces near a target ---- */

@@ -542,7 +542,8 @@ FDBEM_API fdbem_status fdbem_solver_estimate_with(fdbem_context *context, const 
                                                   const fdbem_problem *problem, const fdbem_settings *settings,
                                                   fdbem_estimate *estimate, fdbem_error *error);
 /* range[0] is that estimate, which holds if the first round meets the accuracy. range[1] has the time of a model that
- * needs much refinement, and the memory at the bound on effort. They are equal where nothing is refined. */
+ * needs much refinement, and the memory at the bound on effort. They are equal where nothing is refined.
+ * With a sweep in the settings, they are for a frequency that finds its matrices in the cache. */
 FDBEM_API fdbem_status fdbem_solver_estimate_range(fdbem_context *context, const fdbem_surface *surface,
                                                    const fdbem_problem *problem, const fdbem_settings *settings,
                                                    fdbem_estimate range[2], fdbem_error *error);

@@ -141,6 +141,14 @@ static void predict_fast(linear_system *system) {
                     cost.excitation_seconds)};
 }
 
+fdbem_estimate system_forecast(const linear_system *system, cache_outlook cache) {
+  if (system_is_dense(system)) return system->estimate;
+  linear_system other = *system;
+  other.accuracy.cache = cache;
+  predict_fast(&other);
+  return other.estimate;
+}
+
 /* LU also wins on larger meshes: when many excitations share its cost, or when the translation matrices are large.
  * Those may be in the cache, so only a part of the fast set-up counts. */
 static bool prefers_dense(const linear_system *system, const fdbem_estimate *lu) {

@@ -54,6 +54,8 @@ bool system_check_problem(fdbem_context *context, const fdbem_problem *problem);
 /* Takes over `elements`, which may be NULL after a failure. Makes the automatic choices, builds the octree where there
  * is one, and predicts the cost. Close the system afterwards, whatever the outcome. */
 bool system_plan(linear_system *system, discretisation *elements, const fdbem_problem *problem);
+/* Its estimate, which is for an empty cache, for another. */
+fdbem_estimate system_forecast(const linear_system *system, cache_outlook cache);
 /* Whether the operator could be made at this accuracy within the memory budget. */
 bool system_can_afford(const linear_system *system, const fda_accuracy *accuracy);
 /* Takes the seconds of one core with AVX-512 to this context's. */

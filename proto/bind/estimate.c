@@ -1,6 +1,7 @@
 /* Memory and time of a whole job: the library's estimate at a few frequencies, and what this side adds to it. */
 #include "proto/bind/model.h"
 
+#include "base/vector3.h"
 #include "proto/hrtf/request.h"
 #include "proto/loudspeaker/loudspeaker.h"
 #include "proto/parse/node.h"
@@ -14,6 +15,8 @@ static const double MATRIX_WORK_BYTES = 6e6;
 /* Measured costs on one core, in seconds. */
 static const double STORE_SECONDS = 3e-3, STORE_SECONDS_PER_BYTE = 3e-9;
 static const double PAIR_SECONDS = 5e-9, FAST_SECONDS_PER_POINT = 8e-6;
+/* Of a solve: what an angle between others takes, without and with an estimate of its error. */
+static const double ANGLE_SHARE = 0.04, ESTIMATED_ANGLE_SHARE = 0.5;
 
 enum { MAX_SAMPLES = 3 };
 
@@ -98,6 +101,7 @@ typedef struct {
   fdbem_context *context;
   size_t context_limit;
   job_estimate *estimate;
+  fdbem_sweep *sweep; /* set while the estimates are for frequencies that follow others */
 } estimator;
 
 static fdbem_status ask_library(const estimator *work, const operator_arrays *arrays, const fdbem_problem *solver,
@@ -105,10 +109,23 @@ static fdbem_status ask_library(const estimator *work, const operator_arrays *ar
   fdbem_settings *settings = NULL;
   fdbem_status status = constant ? model_make_constant_settings(work->model, arrays, NULL, &settings, error)
                                  : model_make_settings(work->model, arrays, NULL, &settings, error);
+  if (status == FDBEM_OK) fdbem_settings_set_sweep(settings, work->sweep);
   if (status == FDBEM_OK)
     status = fdbem_solver_estimate_range(work->context, work->model->surface, solver, settings, range, error);
   fdbem_settings_destroy(settings);
   return status;
+}
+
+/* An echo changes once in pi / ka radians, for a body of radius a. Angles that lie closer start from the solutions
+ * around them, and cost a share of a solve. */
+static double count_solves(const job_model *model, double wavenumber, fdbem_method method) {
+  const direction_list *sonar = &model->job->monostatic;
+  double count = (double)model->job->excitation_count, path = 0;
+  if (sonar->count < MANY_ANGLES || method == FDBEM_METHOD_DENSE) return count;
+  for (size_t i = 1; i < sonar->count; i++) path += distance3(sonar->vectors + 3 * i, sonar->vectors + 3 * (i - 1));
+  const double(*bounds)[3] = fdbem_surface_get_info(model->surface)->bounds;
+  double solves = fmin(count, 8 + path * wavenumber * distance3(bounds[0], bounds[1]) / 2 / M_PI);
+  return solves + (count - solves) * (model->job->accuracy > 0 ? ESTIMATED_ANGLE_SHARE : ANGLE_SHARE);
 }
 
 static void add_sample(const estimator *work, const operator_arrays *arrays, const fdbem_estimate range[2],
@@ -125,8 +142,11 @@ static void add_sample(const estimator *work, const operator_arrays *arrays, con
   size_t most = context + (size_t)own + (range[1].peak_memory_bytes - solver);
   if (most > estimate->most_memory_bytes) estimate->most_memory_bytes = most;
   for (int end = 0; end < 2; end++)
-    sample->seconds[end] = range[end].setup_seconds +
-                           (double)excitations * (range[end].excitation_seconds + output_seconds(model, threads));
+    sample->seconds[end] = range[end].setup_seconds + (double)excitations * output_seconds(model, threads) +
+                           (end && range[1].setup_seconds > range->setup_seconds
+                                ? (double)excitations
+                                : count_solves(model, sample->wavenumber, range->method)) *
+                               range[end].excitation_seconds;
 }
 
 /* Where automatic elements do not fit, constant ones may: see run/solvers.h. */
@@ -160,19 +180,36 @@ static bool estimate_frequency(const estimator *work, size_t frequency, time_sam
   return good;
 }
 
+/* The samples of a sweep lack the making of matrices. `once` is what that adds at the highest frequency, whose tree has
+ * most of the levels that any has. */
+static bool sample_sweep(estimator work, const size_t *chosen, size_t count, time_sample *samples, double *once,
+                         api_problem *problem) {
+  time_sample alone = {0};
+  if (!estimate_frequency(&work, chosen[count - 1], &alone, problem)) return false;
+  samples[0] = alone;
+  if (work.model->job->frequency_count == 1) return true;
+  bool good = fdbem_sweep_create(work.context, work.model->surface, &work.sweep, NULL) == FDBEM_OK ||
+              problem_no_memory(problem);
+  for (size_t i = 0; good && i < count; i++) good = estimate_frequency(&work, chosen[i], &samples[i], problem);
+  fdbem_sweep_destroy(work.sweep);
+  *once = fmax(0, alone.seconds[0] - samples[count - 1].seconds[0]);
+  return good;
+}
+
 static bool estimate_solves(const estimator *work, api_problem *problem) {
   const job_request *job = work->model->job;
   job_estimate *estimate = work->estimate;
   size_t chosen[MAX_SAMPLES], count = choose_samples(job, chosen);
   time_sample samples[MAX_SAMPLES] = {{0}};
-  for (size_t i = 0; i < count; i++) {
-    if (!estimate_frequency(work, chosen[i], &samples[i], problem)) return false;
-    estimate->frequency_seconds = fmax(estimate->frequency_seconds, samples[i].seconds[0]);
-  }
+  double once = 0;
+  if (!sample_sweep(*work, chosen, count, samples, &once, problem)) return false;
+  for (size_t i = 0; i < count; i++)
+    estimate->frequency_seconds = fmax(estimate->frequency_seconds, samples[i].seconds[0] + once);
+  once = (double)count * once / (double)job->frequency_count;
   for (size_t i = 0; i < job->frequency_count; i++) {
-    double seconds = interpolate(samples, count, job->wavenumbers[i], 0);
+    double seconds = interpolate(samples, count, job->wavenumbers[i], 0) + once;
     estimate->seconds += seconds;
-    estimate->most_seconds += interpolate(samples, count, job->wavenumbers[i], 1);
+    estimate->most_seconds += interpolate(samples, count, job->wavenumbers[i], 1) + once;
     for (size_t step = 1; step <= ESTIMATE_STEPS; step++) {
       double done = (double)(step * job->frequency_count) / ESTIMATE_STEPS - (double)i;
       estimate->course[step] += seconds * fmin(fmax(done, 0), 1);
@@ -194,11 +231,12 @@ size_t model_get_context_limit(const job_model *model, int threads, size_t memor
   return (size_t)fmax(1, (double)memory_limit - own_bytes(model, &(operator_arrays){0}, 1, threads));
 }
 
-static bool estimate_within(const job_model *model, int threads, size_t context_limit, job_estimate *estimate,
-                            api_problem *problem) {
+static bool estimate_within(const job_model *model, int threads, size_t context_limit, const fdbem_cache *cache,
+                            job_estimate *estimate, api_problem *problem) {
   fdbem_context_options options = fdbem_context_defaults();
   options.threads = threads;
   options.memory_limit = context_limit;
+  if (cache) options.cache = *cache;
   fdbem_context *context = NULL;
   fdbem_error error;
   *estimate = (job_estimate){0};
@@ -207,17 +245,18 @@ static bool estimate_within(const job_model *model, int threads, size_t context_
     return false;
   }
   if (model->is_evaluation) estimate_evaluation(model, fdbem_context_get_info(context).threads, estimate);
-  bool good = model->is_evaluation || estimate_solves(&(estimator){model, context, context_limit, estimate}, problem);
+  bool good =
+      model->is_evaluation || estimate_solves(&(estimator){model, context, context_limit, estimate, NULL}, problem);
   fdbem_context_destroy(context);
   return good;
 }
 
-bool model_estimate(const job_model *model, int threads, size_t memory_limit, job_estimate *estimate,
-                    api_problem *problem) {
+bool model_estimate(const job_model *model, int threads, size_t memory_limit, const fdbem_cache *cache,
+                    job_estimate *estimate, api_problem *problem) {
   /* Under a tight limit even the octree may not fit, and the refusal still needs its figure. */
-  if (!(memory_limit &&
-        estimate_within(model, threads, model_get_context_limit(model, threads, memory_limit), estimate, problem)) &&
-      !estimate_within(model, threads, 0, estimate, problem))
+  if (!(memory_limit && estimate_within(model, threads, model_get_context_limit(model, threads, memory_limit), cache,
+                                        estimate, problem)) &&
+      !estimate_within(model, threads, 0, cache, estimate, problem))
     return false;
   if (memory_limit && estimate->most_memory_bytes > memory_limit) /* refinement stops at the limit */
     estimate->most_memory_bytes =

@@ -166,5 +166,7 @@ static inline json_t *model_warnings(const job_model *model) { return json_objec
 enum { SIZE_WORDS = 32 };
 /* Returns `text`. */
 const char *size_in_words(double bytes, char text[SIZE_WORDS]);
+/* From this many excitations the solver starts each from the solutions of the others. */
+enum { MANY_ANGLES = 24 };
 
 #endif

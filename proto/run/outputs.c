@@ -84,15 +84,16 @@ static fdbem_status add_figures(job_case *item, const radiation *power, fdbem_er
 fdbem_status case_evaluate(job_case *item, fdbem_context *context, const double *points, fdbem_error *error) {
   const job_request *job = item->model->job;
   radiation power = {0};
-  fdbem_status status = radiation_find(item, context, &power, error);
+  /* A field of distant points finds the power on its way. */
+  fdbem_status status = job->point_count ? find_field(item, context, points, error) : FDBEM_OK;
+  if (status == FDBEM_OK && job->hrtf) status = hrtf_evaluate(item, context, error);
+  if (status == FDBEM_OK) status = radiation_find(item, context, &power, error);
   if (status == FDBEM_OK) status = add_figures(item, &power, error);
   if (status == FDBEM_OK) status = fluids_evaluate(item, error);
   if (status == FDBEM_OK) status = levels_evaluate(item, power.watts, error);
   if (status == FDBEM_OK && job->monostatic.count) status = find_target_strength(item, context, error);
   if (status == FDBEM_OK && job->far_field.count) status = find_far_field(item, context, power.watts, error);
-  if (status == FDBEM_OK && job->point_count) status = find_field(item, context, points, error);
   if (status == FDBEM_OK && job->wants_velocity) status = find_velocity(item, context, points, error);
-  if (status == FDBEM_OK && job->hrtf) status = hrtf_evaluate(item, context, error);
   if (status == FDBEM_OK && job->loudspeaker) status = loudspeaker_evaluate(item, context, error);
   if (status == FDBEM_OK && job->wants_contributions)
     status = contributions_evaluate(item, context, power.watts, points, error);

@@ -10,8 +10,6 @@
 
 #include <stdlib.h>
 
-enum { MANY_ANGLES = 24 };
-
 typedef struct {
   size_t capacity;
   job_case *cases;

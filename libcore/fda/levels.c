@@ -1,0 +1,57 @@
+#include "fda/levels.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const double FINEST_ACCURACY = 2e-8, SINGLE_LEAF_ACCURACY = 2e-4;
+
+int fdbem_default_p(double tolerance) {
+  double p = ceil(0.6 - 1.33 * log10(tolerance));
+  return (int)fmax(FDBEM_MIN_P + 1, fmin(FDBEM_MAX_P, p));
+}
+
+/* A level that must be more accurate than the tolerance gets as many more points as it would by default. */
+int level_p(const fda_plan *plan, int depth) {
+  int usual = fdbem_default_p(plan->accuracy.tolerance), own = fdbem_default_p(level_accuracy(plan, depth));
+  return (int)fmin(FDBEM_MAX_P, own + (plan->accuracy.p ? plan->accuracy.p - usual : 0));
+}
+
+void start_plan(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels, const fda_accuracy *accuracy) {
+  *plan =
+      (fda_plan){.memory = {lists->memory.context, NULL}, .lists = lists, .kernels = kernels, .accuracy = *accuracy};
+  for (int depth = 0; depth < lists->tree->level_count; depth++) {
+    double coupling = accuracy->level_couplings ? accuracy->level_couplings[depth] : accuracy->coupling;
+    double magnification = fmax(1, coupling / lists->tree->levels[depth].width);
+    double steps = fmin(accuracy->tightening + ceil(log2(magnification)), log2(accuracy->tolerance / FINEST_ACCURACY));
+    plan->levels[depth].tightening = (int)fmax(0, steps);
+    /* Single precision loses the phase at a directional level's check points, which are thousands of radians away. */
+    bool coarse = !is_directional(scale_of(plan, depth)) && level_accuracy(plan, depth) >= SINGLE_LEAF_ACCURACY;
+    plan->levels[depth].leaf_kernels = coarse ? kernels : plan->memory.context->instructions->full;
+  }
+  /* The widest cubes that interact decide. */
+  for (int depth = lists->tree->level_count; depth-- > 0;)
+    if (lists->levels[depth].across.move_count)
+      plan->band = band_around(accuracy->loss, unit_wavenumber(scale_of(plan, depth)), level_accuracy(plan, depth));
+}
+
+void place_levels(fda_plan *plan) {
+  for (int depth = 0; depth < plan->lists->tree->level_count; depth++) {
+    for (int side = 0; side < 2; side++) {
+      plan->levels[depth].start[side] = plan->length[side];
+      plan->length[side] += plan->levels[depth].stride * plan->lists->levels[depth].slots[side].count;
+    }
+  }
+}
+
+fdbem_cache_key level_key(const fda_plan *plan, int depth) {
+  return (fdbem_cache_key){unit_wavenumber(scale_of(plan, depth)), plan->accuracy.tolerance, level_p(plan, depth), ""};
+}
+
+fdbem_cache_key basis_key(const fda_plan *plan, int depth, size_t orbit) {
+  fdbem_cache_key key = level_key(plan, depth);
+  (void)snprintf(key.name, sizeof key.name, "basis %zu +%d", orbit, plan->levels[depth].tightening);
+  size_t used = strlen(key.name);
+  if (plan->band.half_width > 0)
+    (void)snprintf(key.name + used, sizeof key.name - used, " loss %a %a", plan->band.centre, plan->band.half_width);
+  return key;
+}
