@@ -6,6 +6,9 @@
 
 /* The share of the accuracy to which the yardstick is solved. */
 static const double YARDSTICK_SHARE = 0.5;
+/* A sweep holds more than one solve: what it keeps, and the longer near rows of some frequency between those sampled.
+ */
+static const double SWEEP_BYTES = 1.12;
 
 bool constant_solver_plan(constant_solver *solver, const solver_task *task) {
   fdbem_context *context = task->model.context;
@@ -27,6 +30,10 @@ bool constant_solver_plan(constant_solver *solver, const solver_task *task) {
 fdbem_estimate constant_solver_estimate(const constant_solver *solver) {
   fdbem_estimate estimate =
       system_forecast(&solver->system, solver->task->follows_another ? CACHE_FULL : CACHE_AS_IT_IS);
+  size_t limit = solver->task->model.context->memory.limit,
+         grown = (size_t)(SWEEP_BYTES * (double)estimate.peak_memory_bytes);
+  if (solver->task->follows_another && estimate.method != FDBEM_METHOD_DENSE && (!limit || 2 * grown < limit))
+    estimate.peak_memory_bytes = grown;
   if (!(solver->task->settings.accuracy > 0)) return estimate;
   fdbem_estimate yardstick = choose_start(&solver->yardstick_task).estimate;
   estimate.peak_memory_bytes += yardstick.peak_memory_bytes;

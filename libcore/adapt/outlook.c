@@ -4,7 +4,7 @@
 
 /* A small model with edges, gaps or a resonance ends near this many faces at the default accuracy. Its rounds, with
  * their solves for where to refine, take this many times as long as the last alone. */
-static const double HARD_FACES = 4000, ALL_ROUNDS = 3;
+static const double HARD_FACES = 4000, ALL_ROUNDS = 4;
 
 static fdbem_estimate predict_faces(const solver_task *task, int degree, double faces, double tolerance) {
   return predict_stage(task, plan_for(task, degree, faces, tolerance), faces);

@@ -95,11 +95,15 @@ static const struct {
                                 {3400, 6e-5, 7e-6, 4e-7},
                                 {11000, 2e-4, 1.4e-5, 8e-7},
                                 {26000, 6e-4, 2.2e-5, 1.6e-6}};
-static const double MESH_BYTES = 330, MATRIX_BYTES = 3e7, MATRIX_SECONDS = 0.6, TYPICAL_ITERATIONS = 14,
+static const double MESH_BYTES = 330, MATRIX_BYTES = 2.2e7, MATRIX_SECONDS = 0.4, TYPICAL_ITERATIONS = 14,
                     DENSE_UNKNOWNS = 1500;
 
 /* For a square wavelength of surface: the directional levels. */
 static const double WAVE_BYTES = 4e4, WAVE_SECONDS = 1.2e-3;
+/* Faces with fluid on both sides have twice the close pairs, and more iterations: most of all on sheets. */
+static const double TWO_SIDED_COST = 2, SHEET_ITERATIONS = 5;
+/* Up to this many unknowns LU is sure to be chosen. */
+static const double FEWEST_DENSE = 600;
 static const double BUBBLE_BYTES = 800, BUBBLE_SECONDS = 2.2e-5;
 
 static void add_system(const solver_task *task, int degree, double faces, double tolerance, bool light,
@@ -107,19 +111,24 @@ static void add_system(const solver_task *task, int degree, double faces, double
   double size = faces * unknowns_per_face(degree) + 2, images = task->model.image_count;
   double growth = pow(log10(tolerance) / 3, 2), factor = machine_factor(task->model.context);
   double setup = growth * FACE_COSTS[degree].setup_seconds * faces, bytes = 0, excitation = 0;
+  const fdbem_surface *surface = task->model.surface;
+  double sided = fdbem_surface_get_sides(surface) ? TWO_SIDED_COST : 1;
+  setup *= sided;
   bool is_dense = method == FDBEM_METHOD_DENSE || (method == FDBEM_METHOD_AUTO && size <= DENSE_UNKNOWNS);
   if (is_dense) {
-    bytes = sizeof(double complex) * size * size + 3e6 * task->model.context->threads;
+    double sure = task_is_automatic(task) && method == FDBEM_METHOD_AUTO ? fmin(size, FEWEST_DENSE) : size;
+    bytes = sizeof(double complex) * sure * sure + 3e6 * task->model.context->threads;
     setup += FACE_COSTS[degree].pair_seconds * faces * faces * images + 7e-11 * size * size * size;
     excitation = 2e-9 * size * size + 1e-5 * faces;
   } else {
     double mirrored = 0.7 + 0.3 * images;
-    bytes = growth * (MATRIX_BYTES + FACE_COSTS[degree].bytes * faces * mirrored * (light ? 0.6 : 1));
+    bytes = growth * (MATRIX_BYTES + FACE_COSTS[degree].bytes * faces * mirrored * sided * (light ? 0.6 : 1));
     double waves = images * task->model.info->area * pow(task->model.wavenumber / (2 * M_PI), 2);
     bytes += growth * WAVE_BYTES * waves;
     setup += (task->follows_another ? 0 : pow(growth, 4) * MATRIX_SECONDS) + growth * WAVE_SECONDS * waves;
     excitation =
         (light ? 4 : TYPICAL_ITERATIONS) * growth * growth * FACE_COSTS[degree].iteration_seconds * faces * mirrored;
+    if (sided > 1 && surface->fluid_count == 1) excitation *= SHEET_ITERATIONS;
   }
   estimate->method = is_dense ? FDBEM_METHOD_DENSE : FDBEM_METHOD_DIRECTIONAL;
   estimate->peak_memory_bytes += (size_t)fmin(bytes, 1e18);

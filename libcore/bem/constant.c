@@ -15,8 +15,9 @@ enum {
   CHECKED_ROWS = 64
 };
 static const double STRONG_GRADING = 0.5;
+static const double WITH_SLACK = 0.5; /* of the time of exact translations, at three digits */
 /* A tree is worth improving from these seconds a triangle, and by one that takes at most this share of its time. */
-static const double SLOW_SECONDS = 4e-4, WORTH_FEWER_LEVELS = 0.7;
+static const double SLOW_SECONDS = 1.6e-4, WORTH_FEWER_LEVELS = 0.7;
 
 typedef struct {
   discretisation base;
@@ -52,12 +53,13 @@ static void drop_layout(discretisation *self) {
 static operator_cost predict(const discretisation *self, const fda_accuracy *accuracy) {
   const constant_elements *own = (const constant_elements *)self;
   operator_size size = operator_predict(&own->rows, accuracy);
-  double width = (double)size.kernels->size / 8, growth = pow(log10(accuracy->tolerance) / 3, 2);
+  double width = (double)size.kernels->size / 8, digits = fmax(2.4, -log10(accuracy->tolerance));
+  double growth = pow(digits / 3, 2), slack = self->enclosed ? 1 : WITH_SLACK * 3 / digits;
   double sources = (double)own->model.sources;
-  double near_seconds = width * growth * 1e-8 * (double)size.near_entries,
-         leaf_seconds = growth * growth * 4e-6 * sources;
+  double near_seconds = width * growth * 7e-9 * (double)size.near_entries,
+         leaf_seconds = width * growth * 3e-6 * sources;
   /* The shares of the set-up of near rows, and of the leaves' rows, that each application does again. */
-  static const double AGAIN[][2] = {{0, 0}, {0.2, 0}, {0.2, 0.05}, {0.2, 0.4}, {1, 0.4}};
+  static const double AGAIN[][2] = {{0, 0}, {0.3, 0}, {0.3, 0.05}, {0.3, 0.4}, {1, 0.4}};
   double again = AGAIN[own->rows.thrift][0] * near_seconds + AGAIN[own->rows.thrift][1] * leaf_seconds;
   return (operator_cost){.kernels = size.kernels,
                          .stored_bytes = size.stored_bytes,
@@ -65,10 +67,10 @@ static operator_cost predict(const discretisation *self, const fda_accuracy *acc
                          .buffer_bytes = size.buffer_bytes,
                          .work_bytes = size.work_bytes,
                          .setup_seconds =
-                             near_seconds + leaf_seconds + 2e-9 * (double)size.stored_bytes + size.matrix_seconds,
+                             near_seconds + leaf_seconds + 1e-9 * (double)size.stored_bytes + size.matrix_seconds,
                          .preconditioner_seconds = 1e-5 * (double)self->size,
-                         .iteration_seconds = size.pass_seconds + again + 6e-11 * (double)size.stored_bytes,
-                         .excitation_seconds = 1e-6 * sources};
+                         .iteration_seconds = slack * size.pass_seconds + again + 4e-11 * (double)size.stored_bytes,
+                         .excitation_seconds = 6e-7 * sources};
 }
 
 static bool lay_out_with(discretisation *self, size_t near_limit) {

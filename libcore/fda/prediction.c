@@ -8,19 +8,19 @@ static size_t count_used(const fda_schedule *schedule) {
 }
 
 /* Times the square of the rank. Small cubes have lower ranks but as many check points, so they count as scale -1. */
-static const double BASIS_WORK_BYTES = 3500;
+static const double BASIS_WORK_BYTES = 4600;
 
 /* Times the cube of the rank. */
-static const double BASIS_SECONDS = 4e-7, MATRIX_SECONDS = 8e-9;
+static const double BASIS_SECONDS = 1.4e-7, MATRIX_SECONDS = 3e-9;
 static const double BAND_COST = 2; /* against the matrices of one loss */
 /* In single precision: for one complex product, and to fetch one entry of a matrix from memory. */
 static const double PRODUCT_SECONDS = 1e-10, FETCH_SECONDS = 1.5e-9;
-static const double LOAD_SECONDS = 1.5e-8; /* for an entry, from its record */
+static const double LOAD_SECONDS = 1e-8; /* for an entry, from its record */
 
 /* Fitted to the bases for 2 to 6 digits. */
 static double typical_rank(int scale, double digits) {
   if (is_directional(scale)) return scale ? 24 * digits : 18 * digits - 6;
-  return 6 * digits * digits + (scale == -1 ? 9 : 1);
+  return (6 - 0.25 * fmax(0, digits - 4)) * digits * digits + (scale == -1 ? 9 : 1);
 }
 
 /* A level whose first basis is in the cache has most of its translations there too. */

@@ -7,7 +7,7 @@
 static const double NEAR_LIMIT = 900;
 /* A cloud of up to this many sources may not repay its matrices, so trees with fewer levels are tried too. The cache
  * may hold the matrices, so only a share of their cost counts. */
-static const double SMALL_CLOUD = 3e5, MATRIX_SHARE = 0.4;
+static const double SMALL_CLOUD = 3e5, MATRIX_SHARE = 0.8;
 enum { DIRECTIONAL_POINTS = 8, FEW_FACES = 8192 /* take less time to test than to share out */ };
 /* H magnifies the errors of cubes narrower than the coupling. But where a few faces are far finer than their body,
  * their rows are stiffer by as much, so the accuracy rises by no more than this. */

@@ -11,7 +11,7 @@
 /* Measured resident bytes of an idle process, and of each thread's stack and BLAS buffer. */
 static const double PROCESS_BYTES = 11e6, THREAD_BYTES = 5e5;
 /* What making and caching translation matrices leaves resident in BLAS, SQLite and the heap. */
-static const double MATRIX_WORK_BYTES = 6e6;
+static const double MATRIX_WORK_BYTES = 1.3e7;
 /* Measured costs on one core, in seconds. */
 static const double STORE_SECONDS = 3e-3, STORE_SECONDS_PER_BYTE = 3e-9;
 static const double PAIR_SECONDS = 5e-9, FAST_SECONDS_PER_POINT = 8e-6;
