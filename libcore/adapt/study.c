@@ -10,6 +10,7 @@ static const double AIM = 0.9, AIM_IN_SWEEP = 0.6; /* the latter leaves room for
 static const double ALGEBRA_ALLOWED = 0.4, ALGEBRA_AIM = 0.25, ALGEBRA_IDLE = 0.015;
 /* An algebraic error of this many tolerances is a sign of leaks in the plain form. */
 static const double LEAKING = 8;
+static const double SOUND_ROWS = 2; /* tolerances */
 /* Linear elements give way to quadratic ones when they are this far from the accuracy. */
 static const double RAISE_FROM = 5;
 /* A round takes away about this share of the error. Estimates above the next figure say nothing of later ones, which
@@ -218,14 +219,21 @@ static bool may_raise(const solver_study *study) {
          fits_budget(study->task, &cost);
 }
 
+/* An echo near a null magnifies errors that the rows show to be of the usual size. A finer tolerance mends that for
+ * much less than the curl form would cost. */
+static bool is_faint_echo(const solver_study *study, const stage_run *run) {
+  const system_run *solved = study->plan.gives_higher ? &run->high : &run->low;
+  return run->error.group == GOAL_ECHO && solved->report.operator_error <= SOUND_ROWS * study->plan.tolerance;
+}
+
 /* Returns what stands in the way, if anything does. */
 static fdbem_shortfall plan_next(solver_study *study, const study_round *round, next_round *next) {
   double accuracy = study->task->settings.accuracy, of_elements = 0, of_algebra = 0, tolerance = study->plan.tolerance;
   if (!stage_split_error(&study->stage, &study->goal, round->worst, &of_elements, &of_algebra))
     return FDBEM_SHORTFALL_MEMORY;
   bool must_tighten = of_algebra > ALGEBRA_ALLOWED * accuracy && of_algebra > 0.4 * of_elements;
-  bool leaks =
-      must_tighten && of_algebra > LEAKING * tolerance && !study->plan.tight_walls && stage_may_leak(&study->stage);
+  bool leaks = must_tighten && of_algebra > LEAKING * tolerance && !study->plan.tight_walls &&
+               stage_may_leak(&study->stage) && !is_faint_echo(study, round->worst);
   if (must_tighten && !leaks) tolerance = finer_tolerance(tolerance, of_algebra / (ALGEBRA_AIM * accuracy));
   /* Slivers may have asked for a tolerance that their halves no longer need. */
   if (of_algebra < ALGEBRA_IDLE * accuracy) tolerance = fmin(4 * tolerance, study->start.plan.tolerance);
