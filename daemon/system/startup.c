@@ -31,5 +31,5 @@ __attribute__((constructor)) static void keep_malloc_small(void) {
  * the system every time, and touching them anew is slow. */
 __attribute__((constructor)) static void keep_small_blocks_mapped(void) {
   mallopt(M_MMAP_THRESHOLD, 1 << 20);
-  mallopt(M_TRIM_THRESHOLD, 8 << 20);
+  mallopt(M_TRIM_THRESHOLD, 3 << 20);
 }

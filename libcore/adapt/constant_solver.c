@@ -6,8 +6,7 @@
 
 /* The share of the accuracy to which the yardstick is solved. */
 static const double YARDSTICK_SHARE = 0.5;
-/* A sweep holds more than one solve: what it keeps, and the longer near rows of some frequency between those sampled.
- */
+/* A sweep needs more than one solve: for what it keeps, and for longer near rows at some frequency or other. */
 static const double SWEEP_BYTES = 1.12;
 
 bool constant_solver_plan(constant_solver *solver, const solver_task *task) {

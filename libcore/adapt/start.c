@@ -122,7 +122,8 @@ static void add_system(const solver_task *task, int degree, double faces, double
     excitation = 2e-9 * size * size + 1e-5 * faces;
   } else {
     double mirrored = 0.7 + 0.3 * images;
-    bytes = growth * (MATRIX_BYTES + FACE_COSTS[degree].bytes * faces * mirrored * sided * (light ? 0.6 : 1));
+    bytes = growth * (MATRIX_BYTES + FACE_COSTS[degree].bytes * faces * mirrored *
+                                         (task_is_automatic(task) ? sqrt(sided) : sided) * (light ? 0.6 : 1));
     double waves = images * task->model.info->area * pow(task->model.wavenumber / (2 * M_PI), 2);
     bytes += growth * WAVE_BYTES * waves;
     setup += (task->follows_another ? 0 : pow(growth, 4) * MATRIX_SECONDS) + growth * WAVE_SECONDS * waves;

@@ -69,6 +69,8 @@ static bool take_kept_tiling(solver_study *study) {
   if (kept.tiles.count && study->start.refines && kept.first_degree == study->start.plan.degree &&
       fabs(log(task->model.wavenumber / kept.wavenumber)) <= log(NEAR_WAVENUMBER)) {
     study->plan = kept.plan;
+    /* What asked for a finer tolerance may be past, and no round would show that. */
+    study->plan.tolerance = fmin(4 * kept.plan.tolerance, study->start.plan.tolerance);
     study->has_moved = true;
     good = resolve_waves(study, &kept.tiles);
   }
@@ -315,6 +317,12 @@ static bool is_overdone(const solver_study *study, const fdbem_answer *first, co
          round->worst->error.size < share * study->task->settings.accuracy;
 }
 
+/* For the next frequency, which must find room below the bound on effort for refinement of its own. */
+static bool is_good_start(const solver_study *study, const fdbem_answer *first, const study_round *round) {
+  return study->has_moved && round->converged && !is_overdone(study, first, round, OVERDONE_IN_SWEEP) &&
+         2 * count_unknowns((double)study->stage.mesh.walls.count, study->plan.degree) <= study->most_unknowns;
+}
+
 static void return_to_start(solver_study *study) {
   study_close(study);
   study->plan = study->start.plan;
@@ -335,8 +343,7 @@ bool study_answer(solver_study *study, const fdbem_excitation *excitations, size
   double seconds = (seconds_but_for_setup(&study->stage) - start) / (double)count;
   for (size_t i = 0; context_running(context) && i < count; i++)
     complete_info(study, shortfall, seconds, &answers[i]->info);
-  study->is_worth_keeping = context_running(context) && study->has_moved && !shortfall && round.converged &&
-                            !is_overdone(study, answers[0], &round, OVERDONE_IN_SWEEP);
+  study->is_worth_keeping = context_running(context) && !shortfall && is_good_start(study, answers[0], &round);
   if (!context_running(context))
     close_stage(study);
   else if (is_overdone(study, answers[0], &round, OVERDONE))

@@ -12,7 +12,9 @@ typedef struct {
 
 bool operator_buffers_allocate(operator_buffers *buffers, const fast_operator *op, size_t count, arena *memory) {
   buffers->by_source = arena_allocate(memory, count * op->rows->layout.tree.source_count, op->plan.kernels->size);
-  return buffers->by_source && fda_expansions_allocate(&buffers->expansions, &op->plan, count, memory);
+  buffers->recent = arena_new(memory, recent_panels, splits_near_rows(op->rows) ? (size_t)memory->context->threads : 0);
+  return buffers->by_source && buffers->recent &&
+         fda_expansions_allocate(&buffers->expansions, &op->plan, count, memory);
 }
 
 static void *by_source(const application *run, size_t vector, size_t source) {
@@ -82,7 +84,8 @@ static void target_task(void *user, size_t index, workspace *work) {
                   complex_get(kernels, op->diagonal, row) * complex_get(kernels, run->in[vector], row));
     void *out = complex_at(kernels, run->out[vector], leaf->points.first);
     if (splits_near_rows(op->rows))
-      split_rows_apply(op, leaf, probes, &rows, near, fda_slack_of(&run->expansions, vector), out, work);
+      split_rows_apply(op, leaf, probes, &rows, near, fda_slack_of(&run->expansions, vector), run->buffers->recent, out,
+                       work);
     else
       kernels->add_row_products(&rows, near, out);
     add_readings(run, index, probes, vector, out, work);

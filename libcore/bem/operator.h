@@ -39,10 +39,19 @@ static inline bool splits_near_rows(const operator_layout *rows) {
   return rows->thrift >= THRIFT_DISTANT && rows->thrift < THRIFT_CLOSE;
 }
 
+/* Leaves in a row share most of their near panels, so a thread that makes rows again keeps the last that it measured.
+ */
+enum { RECENT_PANELS = 2048 };
+typedef struct {
+  panel panels[RECENT_PANELS];
+  uint32_t places[RECENT_PANELS]; /* among the tree's sources, plus one */
+} recent_panels;
+
 /* Work space for applying the operator to up to `count` vectors. */
 typedef struct {
   fda_expansions expansions;
-  void *by_source; /* [count][sources] */
+  void *by_source;       /* [count][sources] */
+  recent_panels *recent; /* [threads], for split rows */
 } operator_buffers;
 
 /* These start from zeroed structs, which must be closed whatever the outcome. */

@@ -1,5 +1,6 @@
 #include "bem/split_rows.h"
 
+#include <omp.h>
 #include <string.h>
 
 enum { SAMPLED_LEAVES = 256 };
@@ -7,24 +8,25 @@ enum { SAMPLED_LEAVES = 256 };
 static const double DISTANT_ALLOWANCE = 5;
 /* Where the cheapest rule errs by e, centres alone err by the root of e. A product with slack takes them once that
  * allows this share of it. */
-static const double CENTRES_ERROR = 0.08;
+static const double CENTRES_ERROR = 0.05;
 static const triangle_rule CENTRE_RULE = {.count = 1, .degree = 1, .weights = {1}};
+
+/* It is of degree 2, but its cubic error is small and changes sign from panel to panel, so it serves for degree 3. */
+static const triangle_rule THREE_POINTS = {.count = 3,
+                                           .degree = 2,
+                                           .u = {-1.0 / 6, 1.0 / 3, -1.0 / 6},
+                                           .v = {-1.0 / 6, -1.0 / 6, 1.0 / 3},
+                                           .weights = {1.0 / 3, 1.0 / 3, 1.0 / 3}};
 
 bem_quadrature split_rows_quadrature(const bem_quadrature *whole) {
   return quadrature_make(whole->model, DISTANT_ALLOWANCE * whole->accuracy);
 }
 
-/* With `factors`, each panel's strengths are multiplied by its own. */
 static bool open_distant(panel_set *set, const bem_layout *layout, const bem_quadrature *quadrature,
-                         const kernel_set *kernels, const fda_leaf *leaf, bem_density column, const void *factors,
-                         const probe *probes, workspace *work) {
-  panel_list near = layout_near_panels(layout, leaf, column, false, work);
-  if (!probes || !near.panels) return false;
-  for (size_t i = 0; factors && i < near.count; i++) {
-    near.panels[i].dipole = times(near.panels[i].dipole, complex_get(kernels, factors, i));
-    near.panels[i].monopole = times(near.panels[i].monopole, complex_get(kernels, factors, i));
-  }
-  return panel_set_open(set, quadrature, kernels, near.panels, near.count, probes->position, work);
+                         const kernel_set *kernels, const fda_leaf *leaf, const probe *probes, workspace *work) {
+  panel_list near = layout_near_panels(layout, leaf, (bem_density){0}, false, work);
+  return probes && near.panels &&
+         panel_set_open(set, quadrature, kernels, near.panels, near.count, probes->position, work);
 }
 
 static size_t most_close_chunks(const panel_set *set, const fda_leaf *leaf, const probe *probes) {
@@ -46,8 +48,8 @@ static void survey_task(void *user, size_t task, workspace *work) {
   const fda_leaf *leaf = &state->layout->tree.target_leaves[task * state->step];
   const probe *probes = layout_probes(state->layout, leaf, work);
   panel_set set;
-  if (!open_distant(&set, state->layout, &state->quadrature, work->memory.context->instructions->single, leaf,
-                    (bem_density){0}, NULL, probes, work))
+  if (!open_distant(&set, state->layout, &state->quadrature, work->memory.context->instructions->single, leaf, probes,
+                    work))
     return;
   state->rows[task] = leaf->points.count;
   state->chunks[task] = (double)(leaf->points.count * most_close_chunks(&set, leaf, probes));
@@ -80,7 +82,7 @@ void split_rows_store(const fast_operator *op, const fda_leaf *leaf, const probe
                       row_block *close, arena *memory, workspace *work) {
   const kernel_set *kernels = op->plan.kernels;
   panel_set set;
-  if (!open_distant(&set, &op->rows->layout, &op->distant, kernels, leaf, (bem_density){0}, NULL, probes, work)) return;
+  if (!open_distant(&set, &op->rows->layout, &op->distant, kernels, leaf, probes, work)) return;
   close->chunks = most_close_chunks(&set, leaf, probes);
   close->data = arena_allocate_unset(memory, block_bytes(kernels, close), 1);
   for (size_t i = 0; close->data && i < close->count; i++) {
@@ -90,12 +92,34 @@ void split_rows_store(const fast_operator *op, const fda_leaf *leaf, const probe
   }
 }
 
+/* The leaf's near panels, each with its column's strengths times its unknown. */
+static void load_near(const fast_operator *op, const fda_leaf *leaf, const void *unknowns, recent_panels *recent,
+                      panel *panels) {
+  const bem_layout *layout = &op->rows->layout;
+  const fda_range *range = layout->tree.near + leaf->first_near;
+  for (size_t column = 0; column < leaf->near_count; range++) {
+    for (uint32_t place = range->first; place < range->first + range->count; place++, column++) {
+      panel *kept = &recent->panels[place % RECENT_PANELS];
+      if (recent->places[place % RECENT_PANELS] != place + 1)
+        model_panel(layout->model, layout->tree.source_order[place], op->boundary->column, kept);
+      recent->places[place % RECENT_PANELS] = place + 1;
+      double complex unknown = complex_get(op->plan.kernels, unknowns, column);
+      panels[column] = *kept;
+      panels[column].dipole = times(kept->dipole, unknown);
+      panels[column].monopole = times(kept->monopole, unknown);
+    }
+  }
+}
+
 void split_rows_apply(const fast_operator *op, const fda_leaf *leaf, const probe *probes, const row_block *close,
-                      const void *near, double slack, void *out, workspace *work) {
+                      const void *near, double slack, recent_panels *recent, void *out, workspace *work) {
   const kernel_set *kernels = op->plan.kernels;
+  panel *panels = workspace_new(work, panel, leaf->near_count);
+  if (!panels) return;
+  load_near(op, leaf, near, recent + omp_get_thread_num(), panels);
   panel_set set;
-  if (!open_distant(&set, &op->rows->layout, &op->distant, kernels, leaf, op->boundary->column, near, probes, work))
-    return;
+  if (!panel_set_open(&set, &op->distant, kernels, panels, leaf->near_count, probes->position, work)) return;
+  if (set.loaded.far_rule->degree == 3) set.loaded.far_rule = &THREE_POINTS;
   if (slack * op->distant.accuracy >= CENTRES_ERROR * sqrt(op->distant.accuracy)) set.loaded.far_rule = &CENTRE_RULE;
   row_block row = {close->data, 1, close->chunks, close->packed};
   for (size_t i = 0; i < close->count; i++) {

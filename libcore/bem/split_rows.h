@@ -15,6 +15,6 @@ void split_rows_store(const fast_operator *op, const fda_leaf *leaf, const probe
                       row_block *close, arena *memory, workspace *work);
 /* Adds the product of the leaf's near rows with `near`, which has the unknown of each column, to `out`. */
 void split_rows_apply(const fast_operator *op, const fda_leaf *leaf, const probe *probes, const row_block *close,
-                      const void *near, double slack, void *out, workspace *work);
+                      const void *near, double slack, recent_panels *recent, void *out, workspace *work);
 
 #endif

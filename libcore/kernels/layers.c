@@ -144,7 +144,7 @@ size_t KERNEL(sum_distant)(const loaded_panels *loaded, const probe *at, uint32_
     /* The shortest rules get loops of a known length. */
     const triangle_rule *rule = loaded->far_rule;
     vec_complex entries = rule->count == 1   ? integrate_vector(fields, rule, 1, offset, slope, k, true)
-                          : rule->count == 4 ? integrate_vector(fields, rule, 4, offset, slope, k, true)
+                          : rule->count == 3 ? integrate_vector(fields, rule, 3, offset, slope, k, true)
                                              : integrate_vector(fields, rule, rule->count, offset, slope, k, true);
     vec_mask is_left_out = (square < reach) | (field(fields, AREA) == 0);
     total.re += choose(is_left_out, splat(0), entries.re);

@@ -95,6 +95,7 @@ static int typical_iterations(const fdbem_problem *problem) {
 /* Whether one solve is within the budget, with a margin for what the prediction misses. */
 static bool one_solve_fits(const linear_system *system) {
   operator_cost cost = system->elements->methods->predict(system->elements, &system->accuracy);
+  cost.work_bytes = 0; /* which no economy lessens */
   size_t bytes = fast_bytes(system, &cost, 1, typical_iterations(&system->problem));
   return fits(system, bytes + bytes / MARGIN_SHARE);
 }

@@ -30,6 +30,19 @@ def test_after_a_restart_every_matrix_is_a_hit(daemon):
     assert run(daemon)[0] == cold
 
 
+def test_an_estimate_sees_what_the_cache_holds_and_counts_no_hits(daemon):
+    def estimate():
+        return daemon.json("/v1/estimates", "POST", json=fast_job(tolerance=3e-2))["seconds"]
+
+    cold = estimate()
+    run(daemon)
+    hits = [entry["hits"] for entry in daemon.json("/v1/cache")["entries"]]
+    assert estimate() < cold
+    assert [entry["hits"] for entry in daemon.json("/v1/cache")["entries"]] == hits
+    daemon.delete("/v1/cache")
+    assert estimate() == cold
+
+
 def change_matrices(path):
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         for number, data in database.execute("SELECT rowid, data FROM matrices").fetchall():
