@@ -16,6 +16,7 @@ enum {
   WORKSPACE_BYTES = 2000000
 };
 static const double KRYLOV_BYTES = 2e9, SLOW_ITERATIONS = 2; /* times the typical count */
+static const double MANY_DIGITS = 3e-4, RESONANCE_RISK = 4;
 
 fdbem_problem fdbem_problem_defaults(void) {
   return (fdbem_problem){.tolerance = 1e-3, .max_iterations = 1000, .excitations = 1};
@@ -151,13 +152,15 @@ fdbem_estimate system_forecast(const linear_system *system, cache_outlook cache)
 }
 
 /* LU also wins on larger meshes: when many excitations share its cost, or when the translation matrices are large.
- * Those may be in the cache, so only a part of the fast set-up counts. */
+ * Those may be in the cache, so only a part of the fast set-up counts. Where GMRES is slow and many digits are wanted,
+ * a resonance is the likely reason, and may take ten times the typical iterations while LU takes no longer. */
 static bool prefers_dense(const linear_system *system, const fdbem_estimate *lu) {
   const fdbem_estimate *fast = &system->estimate;
   double count = (double)system->problem.excitations;
+  double risk = system->elements->slow_to_converge && system->problem.tolerance < MANY_DIGITS ? RESONANCE_RISK : 1;
   return lu->peak_memory_bytes < 1e9 && fits(system, 2 * lu->peak_memory_bytes) &&
          lu->setup_seconds + count * lu->excitation_seconds <
-             0.6 * fast->setup_seconds + 0.8 * count * fast->excitation_seconds;
+             0.6 * fast->setup_seconds + 0.8 * risk * count * fast->excitation_seconds;
 }
 
 bool system_plan(linear_system *system, discretisation *elements, const fdbem_problem *problem) {
