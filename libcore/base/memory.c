@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { LINE = 64, HUGE_PAGE = 2 << 20, STEP = 64 << 10, LARGE_BLOCK = 256 << 10 };
+enum { LINE = 64, HUGE_PAGE = 2 << 20, STEP = 64 << 10, LARGE_BLOCK = 256 << 10, ROUNDED_FROM = 24 << 20 };
 
 struct memory_block {
   memory_block *next, *previous;
@@ -78,7 +78,14 @@ static memory_block *take_spare(memory_pool *pool, size_t bytes) {
   return block;
 }
 
-static bool reserve(memory_pool *pool, size_t bytes, memory_block **spare) {
+/* Mappings are rounded up to this: a huge page, where that is little against what is in use and within the budget. */
+static size_t mapping_step(const memory_pool *pool) {
+  bool has_room = !pool->limit || pool->most + (size_t)2 * HUGE_PAGE <= pool->limit;
+  return pool->most >= ROUNDED_FROM && has_room ? HUGE_PAGE : STEP;
+}
+
+/* Gives a spare where one serves, and the step for a mapping. */
+static bool reserve(memory_pool *pool, size_t bytes, memory_block **spare, size_t *step) {
   pthread_mutex_lock(&pool->lock);
   bool fits = !pool->limit || bytes <= pool->limit - pool->used;
   if (fits) {
@@ -86,17 +93,18 @@ static bool reserve(memory_pool *pool, size_t bytes, memory_block **spare) {
     pool->peak = max_size(pool->peak, pool->used);
     pool->most = max_size(pool->most, pool->used);
     if (bytes >= LARGE_BLOCK) *spare = take_spare(pool, bytes);
-    /* Spares raise the process by hardly more than a huge page above the most that was in use. */
+    /* Spares raise the process by hardly more than a step above the most that was in use. */
     size_t held = pool->used + pool->spare_bytes;
-    if (held > pool->most + HUGE_PAGE) release_locked(pool, held - pool->most - HUGE_PAGE);
+    *step = mapping_step(pool);
+    if (held > pool->most + *step) release_locked(pool, held - pool->most - *step);
   }
   pthread_mutex_unlock(&pool->lock);
   return fits;
 }
 
 /* Not every system aligns a mapping to its huge pages, so one more is mapped, and cut off at the two ends. */
-static memory_block *map_fresh(memory_pool *pool, size_t bytes) {
-  size_t length = round_up(bytes, HUGE_PAGE);
+static memory_block *map_fresh(memory_pool *pool, size_t bytes, size_t step) {
+  size_t length = round_up(bytes, step);
   char *mapped = mmap(NULL, length + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapped == MAP_FAILED) return NULL;
   size_t before = HUGE_PAGE - (uintptr_t)mapped % HUGE_PAGE;
@@ -111,8 +119,7 @@ static memory_block *map_fresh(memory_pool *pool, size_t bytes) {
   return block;
 }
 
-static memory_block *obtain(memory_pool *pool, size_t bytes, memory_block *spare, bool zeroed) {
-  if (bytes >= LARGE_BLOCK && !spare) return map_fresh(pool, bytes);
+static memory_block *spare_or_heap(size_t bytes, memory_block *spare, bool zeroed) {
   void *block = spare ? spare : aligned_alloc(LINE, bytes);
   return block && zeroed ? memset(block, 0, bytes) : block;
 }
@@ -123,14 +130,16 @@ static void *allocate(arena *owner, size_t count, size_t size, bool zeroed) {
   size_t bytes = megabytes < 1e12 ? round_up(count * size, LINE) + (size_t)2 * LINE : SIZE_MAX / 2;
   if (bytes >= LARGE_BLOCK) bytes = round_up(bytes, STEP);
   memory_block *spare = NULL;
-  if (!reserve(pool, bytes, &spare)) {
+  size_t step = STEP;
+  if (!reserve(pool, bytes, &spare, &step)) {
     context_fail(owner->context, FDBEM_ERROR_MEMORY,
                  "The solve needs %.1f MB more than it holds, which is over its memory budget of %.1f MB. Use a "
                  "coarser mesh, a looser tolerance or symmetry planes, or allow more memory.",
                  megabytes, (double)pool->limit / 1e6);
     return NULL;
   }
-  memory_block *block = obtain(pool, bytes, spare, zeroed);
+  memory_block *block =
+      bytes >= LARGE_BLOCK && !spare ? map_fresh(pool, bytes, step) : spare_or_heap(bytes, spare, zeroed);
   pthread_mutex_lock(&pool->lock);
   if (block) {
     *block = (memory_block){.next = owner->blocks, .bytes = bytes};
