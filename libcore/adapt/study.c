@@ -20,7 +20,12 @@ static const double CHANGE_SHOWS = 0.7, MEANINGLESS = 0.3, MOST_DISTRUST = 3;
 static const double OVERDONE = 0.1;
 /* A refined tiling is kept for a wavenumber within this factor, unless its first round was within this share. */
 static const double NEAR_WAVENUMBER = 1.3, OVERDONE_IN_SWEEP = 0.2;
-enum { MOST_DENSE_UNKNOWNS = 8000 };
+enum { MOST_DENSE_UNKNOWNS = 8000, FEWEST_KEPT_FACES = 4000 };
+
+/* A kept tiling makes an answer depend on the frequencies before it, which is only worth it where rounds are long. */
+static bool keeps_tilings(const solver_study *study) {
+  return study->task->settings.sweep && study->start.faces >= FEWEST_KEPT_FACES;
+}
 
 static void close_stage(solver_study *study) {
   stage_close(&study->stage);
@@ -246,7 +251,7 @@ static fdbem_shortfall plan_next(solver_study *study, const study_round *round, 
   if (error > RAISE_FROM * accuracy && may_raise(study)) {
     degree++;
   } else if (error > AIM * accuracy) {
-    double aim = study->task->settings.sweep ? AIM_IN_SWEEP : AIM;
+    double aim = keeps_tilings(study) ? AIM_IN_SWEEP : AIM;
     if (!refine(study, round, aim * accuracy / error, &next->tiles)) return FDBEM_SHORTFALL_MEMORY;
     if (next->tiles.count == study->tiles.count && !tightens) return FDBEM_SHORTFALL_EFFORT;
   }
@@ -319,7 +324,8 @@ static bool is_overdone(const solver_study *study, const fdbem_answer *first, co
 
 /* For the next frequency, which must find room below the bound on effort for refinement of its own. */
 static bool is_good_start(const solver_study *study, const fdbem_answer *first, const study_round *round) {
-  return study->has_moved && round->converged && !is_overdone(study, first, round, OVERDONE_IN_SWEEP) &&
+  return keeps_tilings(study) && study->has_moved && round->converged &&
+         !is_overdone(study, first, round, OVERDONE_IN_SWEEP) &&
          2 * count_unknowns((double)study->stage.mesh.walls.count, study->plan.degree) <= study->most_unknowns;
 }
 

@@ -65,15 +65,15 @@ static void three_fifths_of_the_memory_will_do(void **state) {
   fdbem_surface_destroy(surface);
 }
 
-static fdbem_answer *answer_with(const fdbem_surface *surface, const fdbem_problem *problem, fdbem_elements elements,
-                                 double accuracy, fdbem_sweep *sweep) {
+static fdbem_answer *answer_to(fdbem_excitation excitation, const fdbem_surface *surface, const fdbem_problem *problem,
+                               fdbem_elements elements, double accuracy, fdbem_sweep *sweep) {
   fdbem_settings *settings = NULL;
   fdbem_solver *solver = NULL;
   fdbem_answer *answer = NULL;
   assert_ok(fdbem_settings_create(elements, accuracy, &settings, &error));
   fdbem_settings_set_sweep(settings, sweep);
   assert_ok(fdbem_solver_create_with(shared_context(), surface, problem, settings, &solver, &error));
-  assert_ok(fdbem_solver_answer(solver, &PLANE_WAVE, 1, &answer, &error));
+  assert_ok(fdbem_solver_answer(solver, &excitation, 1, &answer, &error));
   fdbem_solver_destroy(solver);
   fdbem_settings_destroy(settings);
   return answer;
@@ -89,8 +89,8 @@ static void a_sweep_saves_iterations_and_changes_no_answer(void **state) {
     assert_ok(fdbem_sweep_create(shared_context(), surface, &sweep, &error));
     for (size_t i = 0; i < 6; i++) {
       fdbem_problem problem = mixed_problem(surface, wavenumbers[i]);
-      fdbem_answer *swept = answer_with(surface, &problem, elements, 0, sweep),
-                   *alone = answer_with(surface, &problem, elements, 0, NULL);
+      fdbem_answer *swept = answer_to(PLANE_WAVE, surface, &problem, elements, 0, sweep),
+                   *alone = answer_to(PLANE_WAVE, surface, &problem, elements, 0, NULL);
       const fdbem_answer_info *own = fdbem_answer_get_info(swept), *plain = fdbem_answer_get_info(alone);
       assert_true(own->report.converged && own->report.accurate);
       assert_below(difference(own->pressure, plain->pressure, triangle_count(surface)), 2e-3);
@@ -104,21 +104,27 @@ static void a_sweep_saves_iterations_and_changes_no_answer(void **state) {
   fdbem_surface_destroy(surface);
 }
 
-static void a_sweep_keeps_its_refined_surface(void **state) {
+/* A source close to the surface asks for refinement under it. A small model is refined afresh, as it would be alone. */
+static void a_sweep_keeps_the_refined_surface_of_a_large_model(void **state) {
   (void)state;
-  fdbem_surface *surface = make_surface(0, NULL, NULL);
-  fdbem_sweep *sweep = NULL;
-  assert_ok(fdbem_sweep_create(shared_context(), surface, &sweep, &error));
-  for (int step = 0; step < 2; step++) {
-    fdbem_problem problem = problem_at(2 + 0.02 * step, 1e-3, FDBEM_METHOD_AUTO);
-    fdbem_answer *answer = answer_with(surface, &problem, FDBEM_ELEMENTS_AUTO, 0.003, sweep);
-    const fdbem_answer_info *info = fdbem_answer_get_info(answer);
-    assert_true(info->report.accurate && (step ? info->rounds == 1 : info->rounds > 1));
-    fdbem_answer_destroy(answer);
+  const fdbem_source close = {FDBEM_POINT_SOURCE, {1.004, 0.02, 0.01}, 1};
+  for (int level = 2; level <= 5; level += 3) {
+    fdbem_surface *surface = make_surface(level, NULL, NULL);
+    fdbem_sweep *sweep = NULL;
+    assert_ok(fdbem_sweep_create(shared_context(), surface, &sweep, &error));
+    for (int step = 0; step < 2; step++) {
+      fdbem_problem problem = problem_at((level == 5 ? 12 : 2) + 0.01 * step, 1e-3, FDBEM_METHOD_AUTO);
+      fdbem_answer *answer =
+          answer_to((fdbem_excitation){&close, 1, NULL}, surface, &problem, FDBEM_ELEMENTS_AUTO, 0.004, sweep);
+      const fdbem_answer_info *info = fdbem_answer_get_info(answer);
+      assert_true(info->report.accurate);
+      assert_true(step && level == 5 ? info->rounds == 1 : info->rounds > 1);
+      fdbem_answer_destroy(answer);
+    }
+    fdbem_sweep_destroy(sweep);
+    assert_int_equal(shared_context()->memory.used, 0);
+    fdbem_surface_destroy(surface);
   }
-  fdbem_sweep_destroy(sweep);
-  assert_int_equal(shared_context()->memory.used, 0);
-  fdbem_surface_destroy(surface);
 }
 
 static void a_sweep_is_for_one_surface(void **state) {
@@ -175,7 +181,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(every_step_of_thrift_is_smaller_and_keeps_the_promise),
                                      cmocka_unit_test(three_fifths_of_the_memory_will_do),
                                      cmocka_unit_test(a_sweep_saves_iterations_and_changes_no_answer),
-                                     cmocka_unit_test(a_sweep_keeps_its_refined_surface),
+                                     cmocka_unit_test(a_sweep_keeps_the_refined_surface_of_a_large_model),
                                      cmocka_unit_test(a_sweep_is_for_one_surface),
                                      cmocka_unit_test(spare_blocks_are_reused_without_overlap_or_growth)};
   return cmocka_run_group_tests(tests, NULL, release_shared);
