@@ -39,7 +39,9 @@ def task_processes(daemon, job, count):
 
 def test_a_sweep_runs_on_both_nodes_and_equals_the_local_one(start_on_slurm, cluster, daemon, tmp_path):
     excitations = [{"sources": [{"type": "point", "position": [0, y, 0]}]} for y in (2, 3)]
-    body = fast_job(3, [3 + i / 8 for i in range(9)]) | {"name": f"$(touch {tmp_path}/x)", "excitations": excitations}
+    # The local sweep starts each frequency from those before it, so the two agree to the tolerance and no further.
+    body = fast_job(3, [3 + i / 8 for i in range(9)], tolerance=1e-3)
+    body |= {"name": f"$(touch {tmp_path}/x)", "excitations": excitations}
     body.pop("sources")
     remote = start_on_slurm("--slurm-task-seconds", 0, "--slurm-options", "--comment=lab  --mail-type=NONE")
     job = remote.solve(body)
