@@ -9,7 +9,8 @@
 typedef enum {
   CHECK_NONE,
   /* A step or two on the higher system, and a solve of the lower for what they leave. It serves on even meshes, where
-   * the higher functions hardly act on each other. The lower solution is the answer. */
+   * the higher functions hardly act on each other. The lower solution is the answer, unless only
+   * the corrected one is accurate enough. */
   CHECK_LIGHT,
   CHECK_FULL /* the higher system is solved */
 } check_kind;
@@ -48,6 +49,7 @@ typedef struct {
   solution_trail *trail; /* of the lower system, or NULL */
   system_run low, high;
   goal_values answer, difference;
+  bool is_corrected;    /* the answer is the higher solution of a light check */
   goal_error error;     /* of the answer, as estimated */
   double bare_estimate; /* what stage_estimate made of it, for the caller to keep; 0 at first */
 } stage_run;

@@ -7,6 +7,8 @@
 /* At a sharp edge the error falls only to a share s with the next degree: at most 1/3 at a right angle, and 4/9 at the
  * rim of a sheet or along a duct. The difference is then 1 - s of the lower error, and (1 - s) / s of the higher. */
 static const double LOWER_ERROR = 1.5, HIGHER_ERROR = 0.5, HIGHER_ERROR_AT_WORST = 0.8;
+/* A light check leaves more of the error than the higher system would, and all of the operator's. */
+static const double CORRECTED_ERROR = 1.3; /* times that of the higher solution */
 /* Integrals that err alike in both systems leave no difference, but the direct rows show them. Near a resonance, the
  * unseen part of an answer's error was up to this share of what those rows found. */
 static const double OPERATOR_SHARE = 0.35;
@@ -23,14 +25,18 @@ static bool read_goal(const solver_stage *stage, const solver_goal *goal, const 
 static goal_error error_of(const solver_stage *stage, const solver_goal *goal, const stage_run *run,
                            const goal_values *difference) {
   goal_error error = goal_measure(goal, &run->answer, difference);
-  error.size *= !stage->plan.gives_higher                            ? LOWER_ERROR
-                : stage->mesh.twins || stage->low.elements->enclosed ? HIGHER_ERROR_AT_WORST
-                                                                     : HIGHER_ERROR;
+  double higher = stage->mesh.twins || stage->low.elements->enclosed ? HIGHER_ERROR_AT_WORST : HIGHER_ERROR;
+  error.size *= stage->plan.gives_higher ? higher : run->is_corrected ? CORRECTED_ERROR * higher : LOWER_ERROR;
   return error;
 }
 
 static double operator_error_of(const solver_stage *stage, const stage_run *run) {
   return OPERATOR_SHARE * (stage->plan.gives_higher ? &run->high : &run->low)->report.operator_error;
+}
+
+static void set_error(const solver_stage *stage, const solver_goal *goal, stage_run *run) {
+  run->error = error_of(stage, goal, run, &run->difference);
+  run->error.size = fmax(run->error.size, operator_error_of(stage, run));
 }
 
 bool stage_estimate(const solver_stage *stage, const solver_goal *goal, stage_run *run) {
@@ -46,9 +52,13 @@ bool stage_estimate(const solver_stage *stage, const solver_goal *goal, stage_ru
     good = good && read_goal(stage, goal, &stage->low, stage_traces_of(&stage->low, &run->low, &memory),
                              run->excitation, true, &run->answer);
   good = good && read_goal(stage, goal, &stage->high, difference, run->excitation, false, &run->difference);
-  if (good) {
-    run->error = error_of(stage, goal, run, &run->difference);
-    run->error.size = fmax(run->error.size, operator_error_of(stage, run));
+  run->is_corrected = false;
+  if (good) set_error(stage, goal, run);
+  if (good && stage->plan.check == CHECK_LIGHT && task_is_automatic(stage->task) &&
+      run->error.size > stage->task->settings.accuracy) {
+    for (size_t i = 0; i < goal->first[GOAL_GROUPS]; i++) run->answer.values[i] += run->difference.values[i];
+    run->is_corrected = true;
+    set_error(stage, goal, run);
   }
   arena_clear(&memory);
   return good;

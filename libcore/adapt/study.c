@@ -6,7 +6,7 @@
 
 /* Shares of the accuracy: what refinement aims for; from where the algebra's error is cut, to what, and below what it
  * may grow again. */
-static const double AIM = 0.9, AIM_IN_SWEEP = 0.6; /* the latter leaves room for the next frequency */
+static const double AIM = 0.9, AIM_IN_SWEEP = 0.7; /* the latter leaves room for the next frequency */
 static const double ALGEBRA_ALLOWED = 0.4, ALGEBRA_AIM = 0.25, ALGEBRA_IDLE = 0.015;
 /* An algebraic error of this many tolerances is a sign of leaks in the plain form. */
 static const double LEAKING = 8;
@@ -20,6 +20,8 @@ static const double CHANGE_SHOWS = 0.7, MEANINGLESS = 0.3, MOST_DISTRUST = 3;
 static const double OVERDONE = 0.1;
 /* A refined tiling is kept for a wavenumber within this factor, unless its first round was within this share. */
 static const double NEAR_WAVENUMBER = 1.3, OVERDONE_IN_SWEEP = 0.2;
+/* Its estimates have shown it to be good, and any cut would cost the solutions that predict the next. */
+static const double KEPT_LEEWAY = 1.2;
 enum { MOST_DENSE_UNKNOWNS = 8000, FEWEST_KEPT_FACES = 4000 };
 
 /* A kept tiling makes an answer depend on the frequencies before it, which is only worth it where rounds are long. */
@@ -48,14 +50,15 @@ void study_close(solver_study *study) {
   drop_tiling(study);
 }
 
-/* Makes the study's tiling from a given one, whose tiles are cut where the wavelength or the curvature asks for it. */
-static bool resolve_waves(solver_study *study, tiling *given) {
+/* Makes the study's tiling from a given one, whose tiles are cut where the wavelength or the curvature asks for it,
+ * once they are too large by some factor. */
+static bool resolve_waves(solver_study *study, tiling *given, double leeway) {
   const solver_task *task = study->task;
   float *sizes = arena_new(&given->memory, float, given->count);
   bool any = given->tiles != NULL;
   for (size_t t = 0; sizes && t < given->count; t++) {
     tile piece = tile_of(given->tiles, t);
-    sizes[t] = (float)first_size(task, study->plan.degree, piece.parent);
+    sizes[t] = (float)(leeway * first_size(task, study->plan.degree, piece.parent));
     any |= sizes[t] < 2 * task->model.info->longest_edge && tile_size(given->surface, &piece, NULL) > sizes[t];
   }
   bool good = sizes && (any ? tiling_refine(&study->tiles, given, sizes, INT32_MAX / MAX_NODES)
@@ -77,7 +80,7 @@ static bool take_kept_tiling(solver_study *study) {
     /* What asked for a finer tolerance may be past, and no round would show that. */
     study->plan.tolerance = fmin(4 * kept.plan.tolerance, study->start.plan.tolerance);
     study->has_moved = true;
-    good = resolve_waves(study, &kept.tiles);
+    good = resolve_waves(study, &kept.tiles, KEPT_LEEWAY);
   }
   arena_clear(&kept.tiles.memory);
   return good;
@@ -94,7 +97,7 @@ static bool make_first_tiling(solver_study *study, const solver_start *start) {
         "the units.",
         start->faces);
   tiling given = {0};
-  bool good = tiling_open(&given, context, task->model.surface) && resolve_waves(study, &given);
+  bool good = tiling_open(&given, context, task->model.surface) && resolve_waves(study, &given, 1);
   arena_clear(&given.memory);
   return good;
 }
@@ -174,9 +177,10 @@ static bool keep_answers(const solver_study *study, study_round *round, int numb
     if (answers[i]) answers[i]->info.rounds = number;
     /* On a coarse tiling an estimate may be small by chance, so the finer answer wins unless it is clearly worse. */
     if (answers[i] && (!converged || run->error.size > 3 * answers[i]->info.error_estimate)) continue;
+    bool is_higher = stage->plan.gives_higher || run->is_corrected;
     fdbem_answer *made =
-        answer_from_run((stage->plan.gives_higher ? &stage->high : &stage->low)->elements, &task->model,
-                        stage->plan.tolerance, solved->excitation, solved->unknowns, &solved->report);
+        answer_from_run((is_higher ? &stage->high : &stage->low)->elements, &task->model, stage->plan.tolerance,
+                        solved->excitation, (is_higher ? &run->high : &run->low)->unknowns, &solved->report);
     if (!made) return false;
     made->info.report.converged = converged;
     made->info.report.accurate |= task_is_automatic(task) && run->error.size <= task->settings.accuracy;

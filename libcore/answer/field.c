@@ -8,7 +8,7 @@
 enum { POINTS_PER_TASK = 4096 };
 /* Points of the first fluid may be read from the harmonics of the far field, or from the moments of large cubes. */
 typedef enum { BIN_NEAR, BIN_REMOTE, BIN_HARMONICS, BINS_OF_FLUID } bin_kind;
-/* Harmonics serve up to this degree, and where the square of that is at most twice the number of points. */
+/* Harmonics serve up to this degree, and where the square of that is at most three times the number of points. */
 enum { HIGHEST_DEGREE = 64 };
 
 static size_t fluid_count(const sound_field *field) {
@@ -102,7 +102,7 @@ static double reach_of_harmonics(const point_set *set, const double *points) {
   size_t degree = harmonics_degree(model->wavenumber * radius, digits_of(field)), served = 0;
   double reach = fmax(2 * radius, (double)degree / model->wavenumber);
   for (size_t i = 0; i < set->count; i++) served += distance3(points + 3 * i, model->origin) >= reach;
-  return degree <= HIGHEST_DEGREE && degree * degree <= 2 * served ? reach : INFINITY;
+  return degree <= HIGHEST_DEGREE && degree * degree <= 3 * served ? reach : INFINITY;
 }
 
 /* Turns each point's fluid into its bin, and counts the bins. */

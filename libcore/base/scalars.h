@@ -15,4 +15,8 @@ static inline double complex times(double complex a, double complex b) {
   return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b), creal(a) * cimag(b) + cimag(a) * creal(b));
 }
 
+/* fmin and fmax are library calls, for the sake of NaN. */
+static inline double lesser(double a, double b) { return a < b ? a : b; }
+static inline double greater(double a, double b) { return a > b ? a : b; }
+
 #endif

@@ -3,6 +3,7 @@
 #define FDBEM_BASE_VECTOR3_H
 
 #include <math.h>
+#include <stdbool.h>
 
 static inline double dot3(const double a[3], const double b[3]) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
 
@@ -22,6 +23,10 @@ static inline void cross3(const double a[3], const double b[3], double out[3]) {
   out[0] = a[1] * b[2] - a[2] * b[1];
   out[1] = a[2] * b[0] - a[0] * b[2];
   out[2] = a[0] * b[1] - a[1] * b[0];
+}
+
+static inline bool are_opposite(const double a[3], const double b[3]) {
+  return a[0] == -b[0] && a[1] == -b[1] && a[2] == -b[2];
 }
 
 #endif

@@ -106,8 +106,7 @@ static bool economise(discretisation *self, const fda_accuracy *accuracy) {
   operator_layout *rows = &((constant_elements *)self)->rows;
   if (rows->thrift == THRIFT_CLOSE) return false;
   rows->thrift++;
-  return rows->thrift != THRIFT_DISTANT ||
-         split_rows_survey(rows, ldexp(accuracy->tolerance, -accuracy->tightening), &rows->close_chunks);
+  return rows->thrift != THRIFT_DISTANT || split_rows_survey(rows, fda_overall(accuracy), &rows->close_chunks);
 }
 
 static void release(discretisation *self) {
@@ -149,7 +148,7 @@ static bool precondition(discretisation *self, void *const *in, void *const *out
 
 static bool assemble(discretisation *self, const fda_accuracy *accuracy, double complex *matrix) {
   constant_elements *own = (constant_elements *)self;
-  own->dense_accuracy = fmin(ldexp(accuracy->tolerance, -accuracy->tightening) / 100, 1e-6);
+  own->dense_accuracy = fmin(fda_overall(accuracy) / 100, 1e-6);
   bem_quadrature quadrature = quadrature_make(&own->model, own->dense_accuracy);
   return open_boundary(own) && whole_matrix_assemble(&own->boundary, &quadrature, matrix);
 }
@@ -187,7 +186,7 @@ static bool right_side(discretisation *self, const fdbem_excitation *excitation,
   return good;
 }
 
-static void weigh_rows(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
+static bool weigh_rows(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
                        double *risks) {
   const constant_elements *own = (const constant_elements *)self;
   const fda_tree *tree = is_laid_out(own) ? &own->rows.layout.tree : NULL;
@@ -199,6 +198,7 @@ static void weigh_rows(const discretisation *self, const fdbem_excitation *excit
       risks[row] = squared(stiffness * pair.pressure) + squared(self->coupling * pair.flux);
     }
   }
+  return true;
 }
 
 static bool read_solution(const discretisation *self, const fdbem_excitation *excitation,
@@ -213,28 +213,60 @@ static bool read_solution(const discretisation *self, const fdbem_excitation *ex
   return true;
 }
 
-static bool check_rows(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
-                       const uint32_t *rows, size_t count, double complex *residuals) {
+/* Sets values[solution][row]. Several solutions share the integrals of unit dipoles, and those of unit monopoles. */
+static bool sum_solutions(direct_sources sources, const surface_solution *solutions, const row_check *check,
+                          const uint32_t *triangles, double complex *values, arena *memory) {
+  const bem_model *model = sources.quadrature->model;
+  sources.density = (bem_density){solutions->pressure, solutions->normal_derivative};
+  if (check->count == 1) return direct_sum(&sources, model_centres(model), triangles, check->row_count, values);
+  double complex *ones = arena_new(memory, double complex, model->triangles);
+  double complex *part = arena_new(memory, double complex, check->count * check->row_count);
+  if (!ones || !part) return false;
+  for (size_t t = 0; t < model->triangles; t++) ones[t] = 1;
+  const double complex *factors[MAX_BLOCK];
+  sources.vectors = check->count;
+  sources.factors = factors;
+  for (int is_flux = 0; is_flux < 2; is_flux++) {
+    for (size_t i = 0; i < check->count; i++)
+      factors[i] = is_flux ? solutions[i].normal_derivative : solutions[i].pressure;
+    sources.density = is_flux ? (bem_density){.flux = ones} : (bem_density){.pressure = ones};
+    if (!direct_sum(&sources, model_centres(model), triangles, check->row_count, part)) return false;
+    for (size_t i = 0; i < check->count * check->row_count; i++) values[i] += part[i];
+  }
+  return true;
+}
+
+static bool check_rows(const discretisation *self, const row_check *check) {
+  _Static_assert((int)MAX_BLOCK <= (int)MAX_DIRECT_VECTORS, "a block must fit one sum");
   const constant_elements *own = (const constant_elements *)self;
   const bem_model *model = &own->model;
   arena memory = {self->context, NULL};
-  surface_solution solution = {.pressure = arena_new(&memory, double complex, self->size),
-                               .normal_derivative = arena_new(&memory, double complex, self->size)};
-  uint32_t *triangles = arena_new(&memory, uint32_t, count);
-  bool good = context_running(self->context) && read_solution(self, excitation, unknowns, &solution);
-  for (size_t i = 0; good && i < count; i++) triangles[i] = (uint32_t)triangle_of_row(own, rows[i]);
+  uint32_t *triangles = arena_new(&memory, uint32_t, check->row_count);
+  double complex *values = arena_new(&memory, double complex, check->count * check->row_count);
+  surface_solution solutions[MAX_BLOCK] = {0};
+  bool good = triangles && values;
+  for (size_t i = 0; good && i < check->count; i++) {
+    solutions[i].pressure = arena_new(&memory, double complex, self->size);
+    solutions[i].normal_derivative = arena_new(&memory, double complex, self->size);
+    good =
+        context_running(self->context) && read_solution(self, check->excitations[i], check->unknowns[i], &solutions[i]);
+  }
+  for (size_t row = 0; good && row < check->row_count; row++)
+    triangles[row] = (uint32_t)triangle_of_row(own, check->rows[row]);
   bem_quadrature quadrature = quadrature_make(model, own->problem.tolerance / 100);
-  bem_density density = {solution.pressure, solution.normal_derivative};
-  direct_sources sources = {.quadrature = &quadrature, .density = density};
+  direct_sources sources = {.quadrature = &quadrature};
   if (is_laid_out(own) && self->kernels == self->context->instructions->single) {
     sources.rounding = quadrature.accuracy;
     sources.order = own->rows.layout.tree.source_order;
   }
-  good = good && direct_sum(&sources, model_centres(model), triangles, count, residuals);
-  for (size_t i = 0; good && i < count; i++) {
-    probe at = model_probe(model, model_centres(model), triangles[i]);
-    residuals[i] += model_incident(model, excitation->sources, excitation->source_count, &at) -
-                    boundary_trace(model, density, triangles[i]);
+  good = good && sum_solutions(sources, solutions, check, triangles, values, &memory);
+  for (size_t row = 0; good && row < check->row_count; row++) {
+    probe at = model_probe(model, model_centres(model), triangles[row]);
+    for (size_t i = 0; i < check->count; i++)
+      check->residuals[i][row] =
+          values[i * check->row_count + row] +
+          model_incident(model, check->excitations[i]->sources, check->excitations[i]->source_count, &at) -
+          boundary_trace(model, (bem_density){solutions[i].pressure, solutions[i].normal_derivative}, triangles[row]);
   }
   arena_clear(&memory);
   return good;

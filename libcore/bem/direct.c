@@ -2,6 +2,7 @@
  * partial sums, so the result does not depend on the threads. */
 #include "bem/direct.h"
 
+#include "base/scalars.h"
 #include "base/vector3.h"
 
 #include <string.h>
@@ -13,6 +14,7 @@ static const double SINGLE_ROUNDING = 5e-8, SINGLE_AMPLITUDES = 5e-6;
 /* Some panels, whose strengths have been divided by `scale` so that single precision holds them in any units. */
 typedef struct {
   panel *panels;
+  uint32_t *triangles; /* of the panels, where there are factors */
   size_t count;
   double scale;
   double extent, smallest; /* how far they reach from the first one's centre, and the least radius */
@@ -24,8 +26,16 @@ struct summation {
   void (*add)(const summation *run, const panel_batch *batch, double complex *sums, workspace *work);
   size_t slab, count;
   probe *probes;           /* [ROUND] */
-  double complex *partial; /* [slabs][count] */
+  double complex *partial; /* [slabs][vectors][count] */
 };
+
+static size_t vectors_of(const direct_sources *sources) { return max_size(1, sources->vectors); }
+
+static bool is_silent(const direct_sources *sources, size_t triangle) {
+  bool has_factor = !sources->vectors;
+  for (size_t i = 0; i < sources->vectors; i++) has_factor |= sources->factors[i][triangle] != 0;
+  return !has_factor || density_vanishes(sources->density, triangle);
+}
 
 static void measure_batch(panel_batch *batch) {
   double largest = 0;
@@ -55,16 +65,58 @@ static bool single_will_do(const summation *run, const panel_batch *batch, const
   return error * fmax(1, norm3(at->slope) / gap) < run->sources->rounding && gap > 1e-9 && distance < 1e9;
 }
 
+/* A batch in one precision, with a row of factors for each vector. These are divided by their scales. */
+typedef struct {
+  panel_set set;
+  row_block factors;
+  double scales[MAX_DIRECT_VECTORS];
+} loaded_batch;
+
+static bool load_batch(const direct_sources *sources, const panel_batch *batch, const kernel_set *kernels,
+                       loaded_batch *loaded, workspace *work) {
+  if (!panel_set_open(&loaded->set, sources->quadrature, kernels, batch->panels, batch->count, batch->panels->centre,
+                      work))
+    return false;
+  size_t length = loaded->set.chunks * CHUNK;
+  loaded->factors = (row_block){workspace_zeros(work, sources->vectors * length, kernels->size), sources->vectors,
+                                loaded->set.chunks, false};
+  for (size_t vector = 0; !work->failed && vector < sources->vectors; vector++) {
+    const double complex *factors = sources->factors[vector];
+    double scale = 1e-300;
+    for (size_t i = 0; i < batch->count; i++)
+      scale = greater(scale, fabs(creal(factors[batch->triangles[i]])) + fabs(cimag(factors[batch->triangles[i]])));
+    for (size_t i = 0; i < batch->count; i++)
+      complex_put(kernels, loaded->factors.data, vector * length + i, factors[batch->triangles[i]] * (1 / scale));
+    loaded->scales[vector] = scale * batch->scale;
+  }
+  return !work->failed;
+}
+
+/* Adds each vector's potential to sums[vector * step]. */
+static void add_vectors(const loaded_batch *loaded, const probe *at, double complex *sums, size_t step) {
+  const panel_set *set = &loaded->set;
+  union {
+    float complex single[MAX_DIRECT_VECTORS];
+    double complex full[MAX_DIRECT_VECTORS];
+  } products = {.full = {0}};
+  panel_set_integrate(set, at, set->row);
+  set->kernels->add_row_products(&loaded->factors, set->row, &products);
+  for (size_t i = 0; i < loaded->factors.count; i++)
+    sums[i * step] += loaded->scales[i] * complex_get(set->kernels, &products, i);
+}
+
 static void add_potentials(const summation *run, const panel_batch *batch, double complex *sums, workspace *work) {
   const instruction_set *instructions = work->memory.context->instructions;
-  panel_set full = {0}, single = {0};
+  loaded_batch full = {0}, single = {0};
   for (size_t i = 0; i < run->count; i++) {
-    panel_set *set = single_will_do(run, batch, &run->probes[i]) ? &single : &full;
-    if (!set->kernels &&
-        !panel_set_open(set, run->sources->quadrature, set == &single ? instructions->single : instructions->full,
-                        batch->panels, batch->count, batch->panels->centre, work))
+    loaded_batch *loaded = single_will_do(run, batch, &run->probes[i]) ? &single : &full;
+    if (!loaded->set.kernels &&
+        !load_batch(run->sources, batch, loaded == &single ? instructions->single : instructions->full, loaded, work))
       return;
-    sums[i] += batch->scale * panel_set_sum(set, &run->probes[i]);
+    if (run->sources->vectors)
+      add_vectors(loaded, &run->probes[i], sums + i, run->count);
+    else
+      sums[i] += batch->scale * panel_set_sum(&loaded->set, &run->probes[i]);
   }
 }
 
@@ -89,10 +141,6 @@ static void bisect(const panel *whole, panel halves[2]) {
     for (int corner = 0; corner < 3; corner++)
       part->radius = fmax(part->radius, distance3(part->corners[corner], part->centre));
   }
-}
-
-static bool are_opposite(const double a[3], const double b[3]) {
-  return a[0] == -b[0] && a[1] == -b[1] && a[2] == -b[2];
 }
 
 static void add_amplitudes(const summation *run, const panel_batch *batch, double complex *sums, workspace *work) {
@@ -129,15 +177,18 @@ static void slab_task(void *user, size_t slab, workspace *work) {
   const summation *run = user;
   const direct_sources *sources = run->sources;
   const bem_model *model = sources->quadrature->model;
-  double complex *sums = memset(run->partial + slab * run->count, 0, run->count * sizeof *sums);
+  size_t length = vectors_of(sources) * run->count;
+  double complex *sums = memset(run->partial + slab * length, 0, length * sizeof *sums);
   for (size_t at = slab * run->slab, end = min_size(model->sources, at + run->slab);
        at < end && context_poll(model->context);) {
-    panel_batch batch = {.panels = workspace_new(work, panel, BATCH)};
-    if (!batch.panels) return;
+    panel_batch batch = {.panels = workspace_new(work, panel, BATCH),
+                         .triangles = workspace_new(work, uint32_t, BATCH)};
+    if (work->failed) return;
     for (; at < end && batch.count < BATCH; at++) {
       size_t source = sources->order ? sources->order[at] : at;
-      if (!density_vanishes(sources->density, source % model->triangles))
-        model_panel(model, source, sources->density, &batch.panels[batch.count++]);
+      if (is_silent(sources, source % model->triangles)) continue;
+      batch.triangles[batch.count] = (uint32_t)(source % model->triangles);
+      model_panel(model, source, sources->density, &batch.panels[batch.count++]);
     }
     measure_batch(&batch);
     if (batch.count) run->add(run, &batch, sums, work);
@@ -150,18 +201,19 @@ static bool sum_in_rounds(summation *run, bem_targets targets, const uint32_t *c
   const bem_model *model = run->sources->quadrature->model;
   arena memory = {model->context, NULL};
   run->slab = round_up(divide_up(model->sources, MAX_SLABS), model->sources < FEW_SOURCES ? BATCH / 4 : BATCH);
-  size_t slabs = divide_up(model->sources, run->slab);
+  size_t slabs = divide_up(model->sources, run->slab), vectors = vectors_of(run->sources);
   run->probes = arena_new(&memory, probe, min_size(ROUND, count));
-  run->partial = arena_new(&memory, double complex, slabs *min_size(ROUND, count));
+  run->partial = arena_new(&memory, double complex, slabs *vectors *min_size(ROUND, count));
   for (size_t first = 0; run->probes && run->partial && first < count; first += ROUND) {
     run->count = min_size(ROUND, count - first);
     for (size_t i = 0; i < run->count; i++)
       run->probes[i] = model_probe(model, targets, chosen ? chosen[first + i] : first + i);
     context_span(model->context, (double)first / (double)count, (double)(first + run->count) / (double)count);
     if (!parallel_for(model->context, slabs, slab_task, run)) break;
-    for (size_t i = 0; i < run->count; i++) {
-      values[first + i] = 0;
-      for (size_t slab = 0; slab < slabs; slab++) values[first + i] += run->partial[slab * run->count + i];
+    for (size_t i = 0; i < vectors * run->count; i++) {
+      double complex sum = 0;
+      for (size_t slab = 0; slab < slabs; slab++) sum += run->partial[slab * vectors * run->count + i];
+      values[i / run->count * count + first + i % run->count] = sum;
     }
   }
   arena_clear(&memory);

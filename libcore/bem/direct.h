@@ -4,11 +4,17 @@
 
 #include "bem/quadrature.h"
 
+enum { MAX_DIRECT_VECTORS = 4 };
+
 typedef struct {
   const bem_quadrature *quadrature;
   bem_density density;
   double rounding;       /* a term may be in single precision where that errs by less than this share of it */
   const uint32_t *order; /* [sources], or NULL: an order in which neighbours follow each other, which helps that */
+  /* If `vectors` is not 0, direct_sum sums that many densities: the one above times each of
+   * factors[vectors][triangles]. Their values follow each other. */
+  size_t vectors;
+  const double complex *const *factors;
 } direct_sources;
 
 /* values[i] = the density's potential at target chosen[i], or at target i when `chosen` is NULL. */

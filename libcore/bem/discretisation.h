@@ -20,6 +20,15 @@ typedef struct {
   galerkin_solution *whole;      /* NULL for constant elements */
 } surface_solution;
 
+/* The same rows for a block of solutions. */
+typedef struct {
+  const uint32_t *rows;
+  size_t row_count, count;
+  const fdbem_excitation *excitations[MAX_BLOCK];
+  const double complex *unknowns[MAX_BLOCK];
+  double complex *residuals[MAX_BLOCK]; /* [row_count] each */
+} row_check;
+
 /* Seconds are those of one core with AVX-512. */
 typedef struct {
   const kernel_set *kernels;
@@ -54,11 +63,10 @@ typedef struct {
   /* These follow `build` or `assemble`. */
   bool (*right_side)(discretisation *self, const fdbem_excitation *excitation, double complex *side);
   /* For each row, the square of the size of the terms that make it up. */
-  void (*weigh_rows)(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
+  bool (*weigh_rows)(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
                      double *risks);
   /* The residuals of some rows, with no fast summation and with finer integrals than the operator's. */
-  bool (*check_rows)(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
-                     const uint32_t *rows, size_t count, double complex *residuals);
+  bool (*check_rows)(const discretisation *self, const row_check *check);
   bool (*read_solution)(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
                         surface_solution *solution);
   void (*destroy)(discretisation *self);

@@ -1,17 +1,6 @@
 #include "bem/leaf_expansions.h"
 
-#include "fda/leaf_basis.h"
-
 #include <string.h>
-
-/* The most check points of any of the leaf's slots, in whole chunks. */
-static size_t most_check_points(const fda_plan *plan, fda_side side, const fda_leaf *leaf) {
-  fda_range slots = fda_leaf_slots(plan->lists, side, leaf);
-  size_t most = 0;
-  for (size_t slot = slots.first; slot < slots.first + slots.count; slot++)
-    most = max_size(most, fda_leaf_basis_of(plan, side, leaf, slot)->to_moments.width);
-  return round_up(most, CHUNK);
-}
 
 /* Stores rows that were made in the precision of `made_by`. */
 static void store_rows(const kernel_set *kernels, const row_block *rows, const kernel_set *made_by, const void *entries,
@@ -29,7 +18,7 @@ static void store_rows(const kernel_set *kernels, const row_block *rows, const k
 void leaf_store_moments(const fda_plan *plan, const bem_quadrature *quadrature, const fda_leaf *leaf, panel_list list,
                         const row_block *rows, workspace *work) {
   const kernel_set *kernels = plan->levels[leaf->level].leaf_kernels;
-  size_t most = most_check_points(plan, OUTGOING, leaf), length = rows->chunks * CHUNK;
+  size_t most = fda_most_check_points(plan, OUTGOING, leaf), length = rows->chunks * CHUNK;
   size_t step = rows->count == 1 ? 1 : round_up(list.count, CHUNK);
   double(*points)[3] = workspace_take(work, most, sizeof *points);
   void *potentials = workspace_take(work, most * step, kernels->size),
@@ -56,7 +45,7 @@ void leaf_store_moments(const fda_plan *plan, const bem_quadrature *quadrature, 
 void leaf_store_readings(const fda_plan *plan, const fda_leaf *leaf, const probe *probes, const row_block *rows,
                          workspace *work) {
   const kernel_set *kernels = plan->kernels;
-  size_t most = most_check_points(plan, INCOMING, leaf), length = rows->chunks * CHUNK;
+  size_t most = fda_most_check_points(plan, INCOMING, leaf), length = rows->chunks * CHUNK;
   void *potentials = workspace_take(work, rows->count * most, kernels->size),
        *entries = workspace_zeros(work, rows->count * length, kernels->size);
   if (!potentials || !entries) return;
@@ -72,7 +61,7 @@ void leaf_store_readings(const fda_plan *plan, const fda_leaf *leaf, const probe
 void leaf_add_readings(const fda_plan *plan, const fda_leaf *leaf, const probe *probes, const void *coefficients,
                        double complex *values, workspace *work) {
   const kernel_set *kernels = plan->kernels;
-  size_t most = most_check_points(plan, INCOMING, leaf), count = leaf->points.count;
+  size_t most = fda_most_check_points(plan, INCOMING, leaf), count = leaf->points.count;
   void *potentials = workspace_take(work, count * most, kernels->size),
        *strengths = workspace_take(work, most, kernels->size), *sums = workspace_zeros(work, count, kernels->size);
   if (!potentials || !strengths || !sums) return;

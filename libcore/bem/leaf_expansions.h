@@ -4,17 +4,7 @@
 
 #include "bem/layout.h"
 #include "bem/quadrature.h"
-#include "fda/plan.h"
-
-/* The length of the coefficients of all a leaf's slots together. */
-static inline size_t leaf_length(const fda_plan *plan, fda_side side, const fda_leaf *leaf) {
-  return fda_leaf_slots(plan->lists, side, leaf).count * plan->levels[leaf->level].stride;
-}
-
-static inline void *leaf_coefficients(const fda_plan *plan, const fda_expansions *expansions, fda_side side,
-                                      const fda_leaf *leaf, size_t vector) {
-  return fda_slot_data(plan, expansions, side, leaf->level, vector, fda_leaf_slots(plan->lists, side, leaf).first);
-}
+#include "fda/leaf_basis.h"
 
 /* Stores a row of moments for each panel; or, when `rows` holds one row, for all panels together.
  */

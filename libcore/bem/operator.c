@@ -4,8 +4,6 @@
 #include "base/vector3.h"
 #include "bem/split_rows.h"
 
-/* Rows are packed into 16-bit integers where the accuracy is at least this, times the stiffness for near rows. */
-static const double PACKED_ACCURACY = 0.99e-4;
 enum { BLOCK_OVERHEAD = 200 }; /* bytes, for each block of an arena */
 
 typedef struct {
@@ -58,12 +56,8 @@ void operator_layout_close(operator_layout *rows) {
   arena_clear(&rows->memory);
 }
 
-static double overall_accuracy(const fda_accuracy *accuracy) {
-  return ldexp(accuracy->tolerance, -accuracy->tightening);
-}
-
 static const kernel_set *kernels_of(const operator_layout *rows, const fda_accuracy *accuracy) {
-  return kernels_for(rows->memory.context, accuracy->full_precision ? 0 : overall_accuracy(accuracy), rows->stiffness);
+  return kernels_for(rows->memory.context, accuracy->full_precision ? 0 : fda_overall(accuracy), rows->stiffness);
 }
 
 static row_block far_shape(const fda_plan *plan, fda_side side, const fda_leaf *leaf) {
@@ -73,7 +67,7 @@ static row_block far_shape(const fda_plan *plan, fda_side side, const fda_leaf *
 
 static row_block near_shape(const fast_operator *op, size_t index) {
   const fda_leaf *leaf = &op->rows->layout.tree.target_leaves[index];
-  bool packed = overall_accuracy(&op->plan.accuracy) >= PACKED_ACCURACY * fmax(2, op->rows->leaf_stiffness[index]);
+  bool packed = fda_overall(&op->plan.accuracy) >= PACKED_ACCURACY * fmax(2, op->rows->leaf_stiffness[index]);
   return (row_block){NULL, leaf->points.count, divide_up(leaf->near_count, CHUNK), packed};
 }
 
@@ -172,7 +166,7 @@ bool operator_open(fast_operator *op, const operator_layout *rows, const bem_bou
   *op = (fast_operator){.memory = {context, NULL},
                         .rows = rows,
                         .boundary = boundary,
-                        .quadrature = quadrature_make(model, quadrature_accuracy_for(overall_accuracy(accuracy)))};
+                        .quadrature = quadrature_make(model, quadrature_accuracy_for(fda_overall(accuracy)))};
   op->distant = split_rows_quadrature(&op->quadrature);
   if (!context_phase(context, "translations") ||
       !fda_plan_build(&op->plan, &rows->layout.lists, kernels_of(rows, accuracy), accuracy) ||

@@ -65,7 +65,7 @@ static bool sum_fast(const potential_request *request, const bem_quadrature *qua
   fast_engine engine = {&layout, &plan, quadrature};
   fda_expansions expansions;
   fda_accuracy accuracy = potential_accuracy(request);
-  const kernel_set *kernels = kernels_for(context, ldexp(accuracy.tolerance, -accuracy.tightening), 1);
+  const kernel_set *kernels = kernels_for(context, fda_overall(&accuracy), 1);
   bool good = request->kind == NEAR_POINTS ? layout_open(&layout, request->model, targets, USUAL_NEAR_LIMIT)
                                            : layout_open_remote(&layout, request->model, remote_scale);
   good = good && fda_plan_build(&plan, &layout.lists, kernels, &accuracy);

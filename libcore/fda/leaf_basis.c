@@ -56,6 +56,14 @@ void fda_place_check_points(const fda_plan *plan, const fda_leaf *leaf, size_t s
   }
 }
 
+size_t fda_most_check_points(const fda_plan *plan, fda_side side, const fda_leaf *leaf) {
+  fda_range slots = fda_leaf_slots(plan->lists, side, leaf);
+  size_t most = 0;
+  for (size_t slot = slots.first; slot < slots.first + slots.count; slot++)
+    most = max_size(most, fda_leaf_basis_of(plan, side, leaf, slot)->to_moments.width);
+  return round_up(most, CHUNK);
+}
+
 check_frame fda_check_frame(const fda_plan *plan, fda_side side, const fda_leaf *leaf, size_t slot) {
   const fda_level *level = &plan->lists->tree->levels[leaf->level];
   const fda_leaf_basis *basis = fda_leaf_basis_of(plan, side, leaf, slot);

@@ -13,6 +13,18 @@ static inline const fda_leaf_basis *fda_leaf_basis_of(const fda_plan *plan, fda_
   return &plan->levels[leaf->level].leaf_bases[fda_slot_orbit(plan, side, leaf->level, slot)];
 }
 
+/* The length of the coefficients of all a leaf's slots together. */
+static inline size_t leaf_length(const fda_plan *plan, fda_side side, const fda_leaf *leaf) {
+  return fda_leaf_slots(plan->lists, side, leaf).count * plan->levels[leaf->level].stride;
+}
+
+static inline void *leaf_coefficients(const fda_plan *plan, const fda_expansions *expansions, fda_side side,
+                                      const fda_leaf *leaf, size_t vector) {
+  return fda_slot_data(plan, expansions, side, leaf->level, vector, fda_leaf_slots(plan->lists, side, leaf).first);
+}
+
+/* The most check points of any of the leaf's slots, in whole chunks. */
+size_t fda_most_check_points(const fda_plan *plan, fda_side side, const fda_leaf *leaf);
 check_frame fda_check_frame(const fda_plan *plan, fda_side side, const fda_leaf *leaf, size_t slot);
 /* The check points of an outgoing slot, in the world. */
 void fda_place_check_points(const fda_plan *plan, const fda_leaf *leaf, size_t slot, double (*points)[3]);

@@ -22,6 +22,14 @@ typedef struct {
   cache_outlook cache;
 } fda_accuracy;
 
+/* What the coarsest levels are accurate to. */
+static inline double fda_overall(const fda_accuracy *accuracy) {
+  return ldexp(accuracy->tolerance, -accuracy->tightening);
+}
+
+/* Stored rows are packed into 16-bit integers where that is at least this, times the stiffness for near rows. */
+#define PACKED_ACCURACY 0.99e-4
+
 /* A basis in the forms that S2M and L2T apply. */
 typedef struct {
   factored_matrix to_moments;   /* without losses, in the precision of the level's leaf kernels */

@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* Up to this many sources cost less when summed directly at every probe. */
+enum { FEW_SOURCES = 800 };
+
 bool point_sum_lay_out(point_sum *sum, fdbem_context *context, const fda_tree_options *options, fda_point *sources,
                        size_t source_count, fda_point *targets, size_t target_count) {
   sum->memory.context = sum->source_memory.context = context;
@@ -40,12 +43,34 @@ void point_sum_close(point_sum *sum) {
   *sum = (point_sum){0};
 }
 
+probe point_sum_source(const point_sum *sum, size_t place) {
+  const point_arrays *arrays = &sum->arrays;
+  probe source;
+  for (size_t axis = 0; axis < 3; axis++) {
+    source.position[axis] = arrays->positions[axis * arrays->stride + place];
+    source.slope[axis] = real_get(sum->plan.kernels, arrays->traits, (POINT_NORMAL + axis) * arrays->stride + place);
+  }
+  return source;
+}
+
+point_batch point_batch_gather(const kernel_set *kernels, const point_arrays *arrays, const fda_range *ranges,
+                               size_t count, const double origin[3], workspace *work) {
+  point_batch batch = {.arrays = arrays,
+                       .origin = {origin[0], origin[1], origin[2]},
+                       .stride = point_batch_stride(count),
+                       .reals = workspace_take(work, point_batch_reals(count, arrays->vectors), kernels->size / 2)};
+  for (; batch.reals && batch.count < count; ranges++) kernels->add_points(&batch, ranges->first, ranges->count);
+  return batch;
+}
+
 bool point_pass_open(point_pass *pass, const point_sum *sum, size_t vectors, arena *memory) {
   pass->arrays = sum->arrays;
   pass->arrays.vectors = vectors;
   pass->arrays.strengths =
       arena_allocate(memory, vectors * POINT_STRENGTHS * sum->arrays.stride, sum->plan.kernels->size / 2);
-  return pass->arrays.strengths && fda_expansions_allocate(&pass->expansions, &sum->plan, vectors, memory);
+  pass->loud = arena_new(memory, fda_range, FEW_SOURCES);
+  return pass->arrays.strengths && pass->loud &&
+         fda_expansions_allocate(&pass->expansions, &sum->plan, vectors, memory);
 }
 
 typedef struct {
@@ -81,7 +106,31 @@ static void moments_task(void *user, size_t index, workspace *work) {
   }
 }
 
+static bool is_loud(const kernel_set *kernels, const point_arrays *arrays, size_t place) {
+  for (size_t row = 0; row < arrays->vectors * POINT_STRENGTHS; row++) {
+    unsigned present = row % POINT_STRENGTHS < STRENGTH_MONOPOLE ? arrays->dipoles : arrays->monopoles;
+    if (present >> row / POINT_STRENGTHS & 1 && real_get(kernels, arrays->strengths, row * arrays->stride + place) != 0)
+      return true;
+  }
+  return false;
+}
+
+/* Lists the sources that have a strength, and returns their number, or SIZE_MAX if they are more than a few. */
+static size_t list_loud(const point_pass *pass, const point_sum *sum) {
+  size_t count = 0, ranges = 0;
+  for (uint32_t place = 0, end = UINT32_MAX; place < sum->tree.source_count; place++) {
+    if (!is_loud(sum->plan.kernels, &pass->arrays, place)) continue;
+    if (++count > FEW_SOURCES) return SIZE_MAX;
+    if (place != end) pass->loud[ranges++] = (fda_range){place, 0};
+    pass->loud[ranges - 1].count++;
+    end = place + 1;
+  }
+  return count;
+}
+
 bool point_pass_expand(point_pass *pass, const point_sum *sum) {
+  pass->loud_count = sum->tree.options.remote ? SIZE_MAX : list_loud(pass, sum);
+  if (pass->loud_count != SIZE_MAX) return true;
   pass_run run = {.sum = sum, .pass = pass};
   pass->expansions.count = pass->arrays.vectors;
   return fda_expansions_clear(&pass->expansions, &sum->plan) &&
@@ -117,17 +166,16 @@ static void readings_task(void *user, size_t index, workspace *work) {
   size_t count = leaf->points.count, vectors = run->pass->arrays.vectors;
   probe *probes = workspace_new(work, probe, count);
   double complex *values = workspace_new(work, double complex, vectors *count);
-  point_batch near = {.arrays = &run->pass->arrays,
-                      .stride = point_batch_stride(leaf->near_count),
-                      .reals = workspace_take(work, point_batch_reals(leaf->near_count, vectors), kernels->size / 2)};
-  if (!probes || !values || !near.reals) return;
+  if (!probes || !values) return;
   run->find(run->user, targets, count, probes);
-  memcpy(near.origin, probes->position, sizeof near.origin);
-  for (const fda_range *range = tree->near + leaf->first_near; near.count < leaf->near_count; range++)
-    kernels->add_points(&near, range->first, range->count);
+  bool is_direct = run->pass->loud_count != SIZE_MAX;
+  point_batch near =
+      point_batch_gather(kernels, &run->pass->arrays, is_direct ? run->pass->loud : tree->near + leaf->first_near,
+                         is_direct ? run->pass->loud_count : leaf->near_count, probes->position, work);
+  if (work->failed) return;
   memset(values, 0, vectors * count * sizeof *values);
   kernels->read_points(&near, probes, count, values);
-  read_locals(run, leaf, probes, values, work);
+  if (!is_direct) read_locals(run, leaf, probes, values, work);
   for (size_t vector = 0; vector < vectors; vector++)
     for (size_t i = 0; i < count; i++) run->readings[vector][targets[i]] = values[vector * count + i];
 }
@@ -157,11 +205,13 @@ point_sum_cost point_sum_predict(const point_sum *sum, const kernel_set *kernels
   /* Double precision has half the lanes, and longer series. */
   double pair_seconds =
       (PAIR_SECONDS + FURTHER_VECTOR_SECONDS * (double)(vectors - 1)) * (real > sizeof(float) ? 2.6 : 1);
+  double seconds = (double)vectors * size.pass_seconds + pair_seconds * pairs;
   return (point_sum_cost){.stored_bytes =
                               size.matrix_bytes + tree->source_count * (3 * sizeof(double) + POINT_TRAITS * real),
                           .pass_bytes = (plan.length[OUTGOING] + plan.length[INCOMING]) * kernels->size +
                                         tree->source_count * POINT_STRENGTHS * real,
                           .work_bytes = size.work_bytes,
                           .matrix_seconds = size.matrix_seconds,
-                          .pass_seconds = (double)vectors * size.pass_seconds + pair_seconds * pairs};
+                          .pass_seconds = seconds,
+                          .product_seconds = seconds};
 }

@@ -23,6 +23,9 @@ typedef struct {
 typedef struct {
   point_arrays arrays;
   fda_expansions expansions;
+  /* If few sources have any strength, their places. They are then summed with no expansions. */
+  fda_range *loud;
+  size_t loud_count; /* of sources; SIZE_MAX if they are many */
 } point_pass;
 
 /* The radius that keeps a source out of cubes too small for its floor, which translations know nothing of. */
@@ -37,6 +40,12 @@ bool point_sum_open(point_sum *sum, const kernel_set *kernels, const fda_accurac
 void point_sum_release(point_sum *sum);
 void point_sum_close(point_sum *sum);
 
+/* The position and the normal of the source in a place. */
+probe point_sum_source(const point_sum *sum, size_t place);
+/* The first `count` sources of some ranges, about an origin. Check the work space afterwards. */
+point_batch point_batch_gather(const kernel_set *kernels, const point_arrays *arrays, const fda_range *ranges,
+                               size_t count, const double origin[3], workspace *work);
+
 /* The caller then sets the strengths, and says in the arrays which there are, for each pass. */
 bool point_pass_open(point_pass *pass, const point_sum *sum, size_t vectors, arena *memory);
 /* S2M, and all translations. */
@@ -48,6 +57,7 @@ bool point_pass_read(const point_pass *pass, const point_sum *sum, probe_finder 
 typedef struct {
   size_t stored_bytes, pass_bytes, work_bytes; /* the second for one vector; the third is held before both */
   double matrix_seconds, pass_seconds;
+  double storing_seconds, product_seconds; /* a product is a pass, unless the sum is stored */
 } point_sum_cost;
 
 /* The seconds of a pass are for a block of `vectors`. */

@@ -95,30 +95,25 @@ static inline double load_lane(const pair_queue *queue, const kernel_set *kernel
 }
 
 /* Adds `factor` times one lane of results[trial][test] to a job's entries. Without `columns`, they come in order. */
-static inline void add_lane(const pair_queue *queue, const kernel_set *kernels, const pair_job *job,
-                            const void *results, size_t lane, double factor, const uint32_t *columns,
-                            double complex *entries) {
+static inline __attribute__((always_inline)) void add_lane(const pair_queue *queue, const kernel_set *kernels,
+                                                           size_t nodes, const pair_job *job, const void *results,
+                                                           size_t lane, double factor, const uint32_t *columns,
+                                                           double complex *entries) {
   const rule_book *book = &queue->scheme->book;
   const uint8_t *test = book->node_orders[job->orders / 6], *trial = book->node_orders[job->orders % 6];
-  size_t nodes = node_count(book->degree);
+  const double masked[2] = {0, factor}; /* a branch on the bits could not be predicted */
   for (size_t j = 0; j < nodes; j++) {
     size_t column = columns ? columns[trial[j]] : trial[j];
     if (column == NO_INDEX) continue;
-    if (!job->column_rows) {
-      for (size_t i = 0; i < nodes; i++)
-        entries[column * nodes + test[i]] += factor * lane_get(kernels, results, j * nodes + i, lane);
-      continue;
-    }
-    for (unsigned rows = job->rows & job->column_rows[column]; rows; rows &= rows - 1) {
-      size_t i = (size_t)__builtin_ctz(rows);
-      entries[column * nodes + i] += factor * lane_get(kernels, results, j * nodes + i, lane);
-    }
+    unsigned rows = job->column_rows ? job->rows & job->column_rows[column] : UINT16_MAX;
+    for (size_t i = 0; i < nodes; i++)
+      entries[column * nodes + test[i]] += masked[rows >> i & 1] * lane_get(kernels, results, j * nodes + i, lane);
   }
 }
 
-/* `kernels` has only the size and the lanes, where the compiler can see them. */
+/* `kernels` has only the size and the lanes. The compiler is to see those, and the nodes of the usual elements. */
 static inline __attribute__((always_inline)) void run_batch_with(const pair_queue *queue, const kernel_set *kernels,
-                                                                 job_batch *batch) {
+                                                                 size_t nodes, job_batch *batch) {
   pair_batch call = {.rule = rule_book_find(&queue->scheme->book, queue->scheme->kernels, batch->rule),
                      .form = batch->kind == JOB_PLAIN_POINTS ? FORM_PLAIN
                              : batch->kind == JOB_DIFFERENCE ? FORM_DIFFERENCE
@@ -140,8 +135,8 @@ static inline __attribute__((always_inline)) void run_batch_with(const pair_queu
     const pair_job *job = batch->jobs[lane];
     double factor = (is_of_points(batch->kind) ? -1 : 1) * job->image->sign / (4 * M_PI);
     if (job->pressure)
-      add_lane(queue, kernels, job, call.dipoles, lane, -factor * signs[lane], job->columns, job->pressure);
-    if (job->flux) add_lane(queue, kernels, job, call.monopoles, lane, factor, NULL, job->flux);
+      add_lane(queue, kernels, nodes, job, call.dipoles, lane, -factor * signs[lane], job->columns, job->pressure);
+    if (job->flux) add_lane(queue, kernels, nodes, job, call.monopoles, lane, factor, NULL, job->flux);
   }
   batch->count = 0;
 }
@@ -149,10 +144,16 @@ static inline __attribute__((always_inline)) void run_batch_with(const pair_queu
 static void run_batch(const pair_queue *queue, job_batch *batch) {
   const kernel_set *kernels = queue->scheme->kernels;
   if (!batch->count) return;
-  if (kernels->size == sizeof(float complex))
-    run_batch_with(queue, &(const kernel_set){.size = sizeof(float complex), .lanes = kernels->lanes}, batch);
+  const kernel_set single = {.size = sizeof(float complex), .lanes = kernels->lanes};
+  size_t nodes = node_count(queue->scheme->book.degree);
+  if (kernels->size != single.size)
+    run_batch_with(queue, &(const kernel_set){.size = sizeof(double complex), .lanes = kernels->lanes}, nodes, batch);
+  else if (nodes == node_count(1))
+    run_batch_with(queue, &single, node_count(1), batch);
+  else if (nodes == node_count(2))
+    run_batch_with(queue, &single, node_count(2), batch);
   else
-    run_batch_with(queue, &(const kernel_set){.size = sizeof(double complex), .lanes = kernels->lanes}, batch);
+    run_batch_with(queue, &single, nodes, batch);
 }
 
 /* An exact integral may take a finer rule than it needs, which fills the lanes. The others must keep theirs. */

@@ -83,42 +83,64 @@ void bubbles_close(bubble_rows *bubbles) {
   *bubbles = (bubble_rows){0};
 }
 
-/* Adds to rows[high nodes] the sum over points for quadratic traces, and then scales them. */
-static bool add_far_rows(const bubble_rows *bubbles, wall_traces traces, double complex *rows, arena *memory) {
+/* Adds to rows[vector][high nodes] the sum over points for quadratic traces, and then scales them. */
+static bool add_far_rows(const bubble_rows *bubbles, const wall_traces *traces, size_t count,
+                         double complex *const *rows, arena *memory) {
   fluid_sum sum = *bubbles->low->fluids;
   sum.cloud.scheme = &bubbles->scheme;
   sum.cloud.nodes = bubbles->high->space.nodes;
   far_part far = {.equation = bubbles->high, .fluids = &sum, .form = ROWS_FOR_PLAIN};
-  fluid_pass *passes = far_part_reserve(&far, 1, memory);
-  if (!passes || !far_part_add(&far, passes, &traces, 1, &rows)) return false;
-  for (size_t row = 0; row < bubbles->high->space.count; row++) rows[row] *= bubbles->high->row_scales[row];
+  fluid_pass *passes = far_part_reserve(&far, count, memory);
+  if (!passes || !far_part_add(&far, passes, traces, count, rows)) return false;
+  for (size_t i = 0; i < count; i++)
+    for (size_t row = 0; row < bubbles->high->space.count; row++) rows[i][row] *= bubbles->high->row_scales[row];
   return true;
 }
 
-bool bubbles_find_amounts(bubble_rows *bubbles, const fdbem_excitation *excitation, const double complex *low_unknowns,
-                          double complex *amounts) {
+/* Starts the amounts as f_b but for its sum over points, and gives the traces that go into that. */
+static bool start_amounts(bubble_rows *bubbles, const bubble_run *run, wall_traces *traces, arena *memory) {
   const galerkin_equation *high = bubbles->high, *low = bubbles->low->equation;
-  const correction_matrix *cross = &bubbles->cross;
-  size_t count = high->space.count;
-  arena memory = {bubbles->memory.context, NULL};
+  const fdbem_excitation *excitation = run->excitation;
   row_request request = equation_request(high, &bubbles->scheme, ROWS_FOR_PLAIN);
-  wall_traces known = unknowns_traces(&high->unknowns, excitation->values, NULL, &memory);
-  wall_traces traces = raise_traces(
-      &low->space, &high->space, unknowns_traces(&low->unknowns, excitation->values, low_unknowns, &memory), &memory);
-  void *linear = arena_allocate(&memory, count, cross->kernels->size);
-  memset(amounts, 0, count * sizeof *amounts);
-  bool good = context_running(memory.context) &&
-              incident_add(&request, excitation->sources, excitation->source_count, amounts) &&
-              equation_subtract_rows(request, known, amounts) && add_far_rows(bubbles, traces, amounts, &memory);
-  for (size_t node = 0; good && node < count; node++)
-    if (!is_bubble(bubbles, node)) complex_put(cross->kernels, linear, node, low_unknowns[bubbles->low_nodes[node]]);
-  for (size_t row = 0; good && row < count; row++) {
+  arena scratch = {memory->context, NULL};
+  wall_traces known = unknowns_traces(&high->unknowns, excitation->values, NULL, &scratch);
+  *traces = raise_traces(&low->space, &high->space,
+                         unknowns_traces(&low->unknowns, excitation->values, run->linear, &scratch), memory);
+  memset(run->amounts, 0, high->space.count * sizeof *run->amounts);
+  bool good = context_running(memory->context) &&
+              incident_add(&request, excitation->sources, excitation->source_count, run->amounts) &&
+              equation_subtract_rows(request, known, run->amounts);
+  arena_clear(&scratch);
+  return good;
+}
+
+/* Takes the sparse part of A_bl u away, and divides by d. `linear` is work space for a vector. */
+static void finish_amounts(const bubble_rows *bubbles, const bubble_run *run, void *linear) {
+  const correction_matrix *cross = &bubbles->cross;
+  size_t count = bubbles->high->space.count;
+  for (size_t node = 0; node < count; node++)
+    complex_put(cross->kernels, linear, node, is_bubble(bubbles, node) ? 0 : run->linear[bubbles->low_nodes[node]]);
+  for (size_t row = 0; row < count; row++) {
     double complex diagonal = cross->close[cross->first_close[row]];
-    bool counts = is_bubble(bubbles, row) && !is_idle(&high->unknowns, row);
-    amounts[row] =
-        counts ? times(amounts[row] - correction_row_product(cross, row, linear), conj(diagonal)) / squared(diagonal)
-               : 0;
+    bool counts = is_bubble(bubbles, row) && !is_idle(&bubbles->high->unknowns, row);
+    run->amounts[row] = counts ? times(run->amounts[row] - correction_row_product(cross, row, linear), conj(diagonal)) /
+                                     squared(diagonal)
+                               : 0;
   }
+}
+
+bool bubbles_find_amounts(bubble_rows *bubbles, const bubble_run *runs, size_t count) {
+  arena memory = {bubbles->memory.context, NULL};
+  wall_traces traces[MAX_POINT_VECTORS];
+  double complex *amounts[MAX_POINT_VECTORS];
+  void *linear = arena_allocate(&memory, bubbles->high->space.count, bubbles->cross.kernels->size);
+  bool good = linear != NULL;
+  for (size_t i = 0; good && i < count; i++) {
+    amounts[i] = runs[i].amounts;
+    good = start_amounts(bubbles, &runs[i], &traces[i], &memory);
+  }
+  good = good && add_far_rows(bubbles, traces, count, amounts, &memory);
+  for (size_t i = 0; good && i < count; i++) finish_amounts(bubbles, &runs[i], linear);
   arena_clear(&memory);
   return good;
 }
@@ -172,21 +194,37 @@ static void add_linear(const bubble_rows *bubbles, const double complex *linear,
   }
 }
 
-bool bubbles_find_residual(const bubble_rows *bubbles, const correction_matrix *linear, double complex *amounts,
-                           double complex *residual) {
+/* Adds g to the amounts, and the sparse parts to the residual. */
+static bool start_residual(const bubble_rows *bubbles, const correction_matrix *linear, const bubble_run *run) {
+  size_t size = bubbles->low->equation->space.count;
+  arena memory = {bubbles->memory.context, NULL};
+  double complex *mean = arena_new(&memory, double complex, size);
+  double *masses = arena_new(&memory, double, size);
+  bool good = mean && masses;
+  if (good) cancel_mean(bubbles, run->amounts, masses, mean);
+  good = good && subtract_near_rows(bubbles, linear, run->amounts, mean, run->residual, &memory);
+  if (good) add_linear(bubbles, mean, run->amounts);
+  arena_clear(&memory);
+  return good;
+}
+
+bool bubbles_find_residuals(const bubble_rows *bubbles, const correction_matrix *linear, const bubble_run *runs,
+                            size_t count) {
   const galerkin_equation *high = bubbles->high, *low = bubbles->low->equation;
   arena memory = {bubbles->memory.context, NULL};
-  double complex *rows = arena_new(&memory, double complex, high->space.count);
-  double complex *mean = arena_new(&memory, double complex, low->space.count);
-  double complex *lowered = arena_new(&memory, double complex, low->space.count);
-  double *masses = arena_new(&memory, double, low->space.count);
-  bool good = rows && mean && lowered && masses;
-  if (good) cancel_mean(bubbles, amounts, masses, mean);
-  good = good && subtract_near_rows(bubbles, linear, amounts, mean, residual, &memory);
-  if (good) add_linear(bubbles, mean, amounts);
-  good = good && add_far_rows(bubbles, unknowns_traces(&high->unknowns, NULL, amounts, &memory), rows, &memory);
-  if (good) lower_residual(low, high, rows, lowered);
-  for (size_t node = 0; good && node < low->space.count; node++) residual[node] += lowered[node];
+  wall_traces traces[MAX_POINT_VECTORS];
+  double complex *rows[MAX_POINT_VECTORS], *lowered = arena_new(&memory, double complex, low->space.count);
+  bool good = lowered != NULL;
+  for (size_t i = 0; good && i < count; i++) {
+    rows[i] = arena_new(&memory, double complex, high->space.count);
+    good = rows[i] && start_residual(bubbles, linear, &runs[i]);
+    traces[i] = unknowns_traces(&high->unknowns, NULL, runs[i].amounts, &memory);
+  }
+  good = good && add_far_rows(bubbles, traces, count, rows, &memory);
+  for (size_t i = 0; good && i < count; i++) {
+    lower_residual(low, high, rows[i], lowered);
+    for (size_t node = 0; node < low->space.count; node++) runs[i].residual[node] += lowered[node];
+  }
   arena_clear(&memory);
   return good;
 }

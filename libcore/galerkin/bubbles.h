@@ -32,12 +32,19 @@ bool bubbles_suit(const galerkin_equation *low);
 bool bubbles_open(bubble_rows *bubbles, const galerkin_equation *high, const far_part *low);
 void bubbles_close(bubble_rows *bubbles);
 
-/* Sets amounts[high nodes] to z, as unknowns of the quadratic equation. */
-bool bubbles_find_amounts(bubble_rows *bubbles, const fdbem_excitation *excitation, const double complex *low_unknowns,
-                          double complex *amounts);
+/* One solution on its way through the two steps, which take up to MAX_POINT_VECTORS at a time. */
+typedef struct {
+  const fdbem_excitation *excitation;
+  const double complex *linear; /* [low nodes]: the unknowns u */
+  double complex *amounts;      /* [high nodes]: as unknowns of the quadratic equation */
+  double complex *residual;     /* [low nodes] */
+} bubble_run;
+
+/* Sets the amounts to z. */
+bool bubbles_find_amounts(bubble_rows *bubbles, const bubble_run *runs, size_t count);
 /* Adds to the amounts the linear function g that cancels their local mean, which is most of the linear answer to them.
- * Adds what is left, -A_lb z - A_ll g, to residual[low nodes]. `linear` is the linear operator's correction. */
-bool bubbles_find_residual(const bubble_rows *bubbles, const correction_matrix *linear, double complex *amounts,
-                           double complex *residual);
+ * Adds what is left, -A_lb z - A_ll g, to the residual. `linear` is the linear operator's correction. */
+bool bubbles_find_residuals(const bubble_rows *bubbles, const correction_matrix *linear, const bubble_run *runs,
+                            size_t count);
 
 #endif

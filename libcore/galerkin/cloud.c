@@ -1,8 +1,4 @@
-#include "galerkin/cloud.h"
-
-/* A direct sum cuts the faces into slabs, and takes the targets a round at a time. Each slab has its own partial sums,
- * so the result does not depend on the threads. */
-enum { BATCH_POINTS = 512, ROUND = 1024, MAX_SLABS = 128, MIN_SLAB = 32 };
+#include "galerkin/cloud_points.h"
 
 bool cloud_open(point_cloud *cloud, const wall_set *walls, const wall_fluid *fluid, const integration_scheme *scheme,
                 const uint32_t *nodes, arena *memory) {
@@ -24,51 +20,6 @@ bool cloud_open(point_cloud *cloud, const wall_set *walls, const wall_fluid *flu
                       "The mirrored model needs %zu quadrature points, and the limit is %d. Use a coarser mesh.",
                       cloud_sources(cloud), INT32_MAX);
 }
-
-typedef struct {
-  double position[3], normal[3];
-  double weight, floor;
-} cloud_point;
-
-static cloud_point point_of(const wall_face *face, const face_map *map, const area_rule *rule, size_t index) {
-  cloud_point point = {.floor = point_floor(face, rule)};
-  point.weight = rule->weights[index] *
-                 face_locate(map, rule->places[index][0], rule->places[index][1], point.position, point.normal);
-  return point;
-}
-
-static void put_source(const kernel_set *kernels, const point_arrays *arrays, size_t place, const cloud_point *point) {
-  for (size_t axis = 0; axis < 3; axis++) {
-    arrays->positions[axis * arrays->stride + place] = point->position[axis];
-    real_put(kernels, arrays->traits, (POINT_NORMAL + axis) * arrays->stride + place, point->normal[axis]);
-  }
-  real_put(kernels, arrays->traits, POINT_FLOOR * arrays->stride + place, point->floor);
-}
-
-/* The strengths of a dipole and of a monopole at one point of a face, for a weight of one. */
-typedef struct {
-  double complex dipole, monopole;
-} point_strengths;
-
-static inline point_strengths strengths_at(const point_cloud *cloud, wall_traces traces, size_t face, size_t point) {
-  size_t nodes = node_count(cloud->scheme->book.degree);
-  const double *values = cloud_rule(cloud, face)->values + point * nodes;
-  point_strengths sum = {0};
-  for (size_t i = 0; traces.pressure && i < nodes; i++)
-    sum.dipole += values[i] * traces.pressure[cloud->nodes[face * nodes + i]];
-  for (size_t i = 0; traces.flux && i < nodes; i++) sum.monopole -= values[i] * traces.flux[face * nodes + i];
-  return sum;
-}
-
-static inline void put_strengths(const kernel_set *kernels, const point_arrays *arrays, size_t vector, size_t place,
-                                 point_strengths strengths, double weight) {
-  if (arrays->dipoles >> vector & 1)
-    strength_put(kernels, arrays, vector, STRENGTH_DIPOLE, place, weight * strengths.dipole);
-  if (arrays->monopoles >> vector & 1)
-    strength_put(kernels, arrays, vector, STRENGTH_MONOPOLE, place, weight * strengths.monopole);
-}
-
-/* ---- For a tree ---- */
 
 /* The edge of a face that joins two nodes, or 3. */
 static uint32_t edge_between(const uint32_t *nodes, uint32_t from, uint32_t to) {
@@ -136,13 +87,9 @@ bool cloud_share_points(point_cloud *cloud, const galerkin_space *space, arena *
   return true;
 }
 
-static uint32_t partner_of(const point_cloud *cloud, size_t point) {
-  return cloud->partners ? cloud->partners[point] : NO_INDEX;
-}
-
 /* Of two partners, the first fills the spot. */
 static bool fills_spot(const point_cloud *cloud, size_t point) {
-  return partner_of(cloud, point) == NO_INDEX || partner_point(cloud, partner_of(cloud, point)) > point;
+  return cloud_partner(cloud, point) == NO_INDEX || partner_point(cloud, cloud_partner(cloud, point)) > point;
 }
 
 static void add_partner(const point_cloud *cloud, uint32_t partner, unsigned flips, cloud_point *point) {
@@ -180,8 +127,8 @@ static void place_task(void *user, size_t task, workspace *work) {
         if (run->sources)
           run->sources[source] = (fda_point){{at[0], at[1], at[2]}, point_radius(point.floor), (uint32_t)source};
         if (!run->sum) continue;
-        if (partner_of(cloud, index) != NO_INDEX)
-          add_partner(cloud, partner_of(cloud, index), model->images[image].flips, &point);
+        if (cloud_partner(cloud, index) != NO_INDEX)
+          add_partner(cloud, cloud_partner(cloud, index), model->images[image].flips, &point);
         put_source(run->sum->plan.kernels, &run->sum->arrays, run->sum->places[source], &point);
       }
     }
@@ -214,7 +161,7 @@ static inline point_strengths spot_strengths(const loading *run, wall_traces tra
   const point_cloud *cloud = run->cloud;
   point_strengths own = strengths_at(cloud, traces, face, i);
   point_strengths sum = {run->weights[point] * own.dipole, run->weights[point] * own.monopole};
-  uint32_t partner = partner_of(cloud, point);
+  uint32_t partner = cloud_partner(cloud, point);
   if (partner == NO_INDEX) return sum;
   double weight = run->weights[partner_point(cloud, partner)];
   sum.dipole += weight * own.dipole;
@@ -256,83 +203,4 @@ bool cloud_set_strengths(const point_cloud *cloud, const point_sum *sum, const d
     if (traces[vector].flux) pass->arrays.monopoles |= 1U << vector;
   }
   return cloud_for_each_task(cloud, strengths_task, &(loading){cloud, sum, weights, traces, &pass->arrays});
-}
-
-/* ---- With no tree ---- */
-
-typedef struct {
-  const point_cloud *cloud;
-  const kernel_set *kernels;
-  wall_traces traces;
-  const probe *probes;
-  const double (*directions)[3];
-  size_t count, slab;
-  double complex *partial; /* [slabs][ROUND] */
-} direct_run;
-
-/* Loads the faces from `face` on while their points fit, and returns the next. Silent points are left out. */
-static size_t load_faces(const direct_run *run, size_t face, size_t end, const mirror_image *image,
-                         point_batch *batch) {
-  const point_cloud *cloud = run->cloud;
-  size_t count = 0;
-  for (; face < end && count + cloud_rule(cloud, face)->count <= BATCH_POINTS; face++) {
-    const area_rule *rule = cloud_rule(cloud, face);
-    face_map map = face_map_of(cloud->walls, face, 0, image->flips);
-    if (!count) memcpy(batch->origin, map.c[0], sizeof batch->origin);
-    for (size_t i = 0; i < rule->count; i++) {
-      point_strengths strengths = strengths_at(cloud, run->traces, face, i);
-      if (strengths.dipole == 0 && strengths.monopole == 0) continue;
-      cloud_point point = point_of(&cloud->walls->faces[face], &map, rule, i);
-      put_source(run->kernels, batch->arrays, count, &point);
-      put_strengths(run->kernels, batch->arrays, 0, count++, strengths, image->sign * point.weight);
-    }
-  }
-  batch->count = 0;
-  run->kernels->add_points(batch, 0, count);
-  return face;
-}
-
-static void slab_task(void *user, size_t slab, workspace *work) {
-  const direct_run *run = user;
-  const wall_fluid *fluid = run->cloud->fluid;
-  size_t stride = point_batch_stride(BATCH_POINTS), real = run->kernels->size / 2;
-  point_arrays arrays = {.stride = stride,
-                         .positions = workspace_zeros(work, 3 * stride, sizeof(double)),
-                         .traits = workspace_take(work, POINT_TRAITS * stride, real),
-                         .strengths = workspace_take(work, POINT_STRENGTHS * stride, real),
-                         .vectors = 1,
-                         .dipoles = 1,
-                         .monopoles = run->traces.flux != NULL,
-                         .wavenumber = model_wavenumber(&fluid->model)};
-  point_batch batch = {
-      .arrays = &arrays, .stride = stride, .reals = workspace_take(work, point_batch_reals(BATCH_POINTS, 1), real)};
-  double complex *sums = memset(run->partial + slab * ROUND, 0, ROUND * sizeof *sums);
-  size_t first = fluid->first + slab * run->slab, end = min_size(fluid->first + fluid->count, first + run->slab);
-  for (int image = 0; !work->failed && image < fluid->model.image_count; image++) {
-    for (size_t face = first; face < end && context_poll(fluid->model.context);) {
-      face = load_faces(run, face, end, &fluid->model.images[image], &batch);
-      if (batch.count && run->directions) run->kernels->radiate_points(&batch, run->directions, run->count, sums);
-      if (batch.count && !run->directions) run->kernels->read_points(&batch, run->probes, run->count, sums);
-    }
-  }
-}
-
-bool cloud_sum_directly(const point_cloud *cloud, const kernel_set *kernels, wall_traces traces, const probe *probes,
-                        const double (*directions)[3], size_t count, double complex *values) {
-  fdbem_context *context = cloud->fluid->model.context;
-  arena memory = {context, NULL};
-  direct_run run = {cloud, kernels, traces, .slab = max_size(MIN_SLAB, divide_up(cloud->fluid->count, MAX_SLABS))};
-  size_t slabs = divide_up(cloud->fluid->count, run.slab);
-  run.partial = arena_new(&memory, double complex, slabs *ROUND);
-  for (size_t first = 0; run.partial && first < count; first += ROUND) {
-    run.count = min_size(ROUND, count - first);
-    run.probes = directions ? NULL : probes + first;
-    run.directions = directions ? directions + first : NULL;
-    context_span(context, (double)first / (double)count, (double)(first + run.count) / (double)count);
-    if (!parallel_for(context, slabs, slab_task, &run)) break;
-    for (size_t slab = 0; slab < slabs; slab++)
-      for (size_t i = 0; i < run.count; i++) values[first + i] += run.partial[slab * ROUND + i];
-  }
-  arena_clear(&memory);
-  return context_running(context);
 }

@@ -32,6 +32,10 @@ static inline size_t cloud_spot(const point_cloud *cloud, size_t point) {
   return cloud->spots ? cloud->spots[point] : point;
 }
 
+static inline uint32_t cloud_partner(const point_cloud *cloud, size_t point) {
+  return cloud->partners ? cloud->partners[point] : NO_INDEX;
+}
+
 static inline const area_rule *cloud_rule(const point_cloud *cloud, size_t face) {
   return &cloud->scheme->book.areas[cloud->rungs[face - cloud->fluid->first]];
 }
@@ -63,9 +67,9 @@ bool cloud_place_sources(const point_cloud *cloud, point_sum *sum, double *weigh
 bool cloud_set_strengths(const point_cloud *cloud, const point_sum *sum, const double *weights,
                          const wall_traces *traces, size_t count, point_pass *pass);
 
-/* Adds to values[count] what the probes read of that potential, with no tree; or, if `directions` is not NULL, its far
- * field along them. */
-bool cloud_sum_directly(const point_cloud *cloud, const kernel_set *kernels, wall_traces traces, const probe *probes,
-                        const double (*directions)[3], size_t count, double complex *values);
+/* Adds to values[vectors][count] what the probes read of those potentials, with no tree; or, if `directions` is not
+ * NULL, the far field of one along them. */
+bool cloud_sum_directly(const point_cloud *cloud, const kernel_set *kernels, const wall_traces *traces, size_t vectors,
+                        const probe *probes, const double (*directions)[3], size_t count, double complex *values);
 
 #endif

@@ -1,6 +1,6 @@
 #include "galerkin/correction.h"
 
-#include "galerkin/index_set.h"
+#include "base/index_set.h"
 
 enum { ROWS_PER_TASK = 1024 };
 

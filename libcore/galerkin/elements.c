@@ -36,25 +36,25 @@ const kernel_set *galerkin_kernels_at(const galerkin_elements *own, double accur
 }
 
 const kernel_set *galerkin_kernels_of(const galerkin_elements *own, const fda_accuracy *accuracy) {
-  return galerkin_kernels_at(own, accuracy->full_precision ? 0 : overall(accuracy));
+  return galerkin_kernels_at(own, accuracy->full_precision ? 0 : fda_overall(accuracy));
 }
 
 bool galerkin_open_scheme(galerkin_elements *own, const kernel_set *kernels, double accuracy) {
   arena_clear(&own->scheme.book.memory);
   own->scheme.repeatable = own->equation.any_small;
-  own->scheme.shares_points = own->form == ROWS_FOR_PLAIN && own->is_even && !own->is_fine;
+  own->scheme.shares_points = own->form == ROWS_FOR_PLAIN && own->is_even && !own->is_fine && !own->is_stored;
   return scheme_open(&own->scheme, own->base.context, walls_of(own), own->equation.space.degree, kernels, accuracy,
                      own->problem.tolerance);
 }
 
-/* Adds the incident wave less the rows of the traces to residual[nodes], unscaled. With chosen faces, the points are
- * summed directly. */
-static bool add_residual(const galerkin_elements *own, row_request request, wall_traces traces,
-                         const fdbem_source *sources, size_t source_count, double complex *residual) {
-  if (!incident_add(&request, sources, source_count, residual) || !equation_subtract_rows(request, traces, residual))
-    return false;
-  if (request.form == ROWS_WHOLE || (!traces.pressure && !traces.flux)) return true;
-  if (request.chosen) return far_part_add_directly(&request, traces, residual);
+/* Adds the incident wave less the rows of the traces to residual[nodes], unscaled, but for any sum over points. */
+static bool add_near_residual(row_request request, wall_traces traces, const fdbem_source *sources, size_t source_count,
+                              double complex *residual) {
+  return incident_add(&request, sources, source_count, residual) && equation_subtract_rows(request, traces, residual);
+}
+
+static bool add_far_residual(const galerkin_elements *own, wall_traces traces, double complex *residual) {
+  if (own->form == ROWS_WHOLE || (!traces.pressure && !traces.flux)) return true;
   arena memory = {own->base.context, NULL};
   fluid_pass *passes = far_part_reserve(&own->far, 1, &memory);
   bool good = passes && far_part_add(&own->far, passes, &traces, 1, &residual);
@@ -65,8 +65,9 @@ static bool add_residual(const galerkin_elements *own, row_request request, wall
 static bool find_residual(galerkin_elements *own, wall_traces traces, const fdbem_source *sources, size_t source_count,
                           double complex *residual) {
   memset(residual, 0, own->base.size * sizeof *residual);
-  if (!add_residual(own, equation_request(&own->equation, &own->scheme, own->form), traces, sources, source_count,
-                    residual))
+  if (!add_near_residual(equation_request(&own->equation, &own->scheme, own->form), traces, sources, source_count,
+                         residual) ||
+      !add_far_residual(own, traces, residual))
     return false;
   for (size_t row = 0; row < own->base.size; row++) residual[row] *= own->equation.row_scales[row];
   return true;
@@ -113,56 +114,90 @@ static bool right_side(discretisation *self, const fdbem_excitation *excitation,
   return good;
 }
 
-static void weigh_rows(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
+/* The square of the largest term that a face's own unknowns put into its rows. */
+static double loudness_of(const discretisation *self, const double complex *unknowns, size_t face) {
+  const galerkin_equation *equation = galerkin_equation_of(self);
+  const uint32_t *nodes = nodes_of(&equation->space, face);
+  double loudest = 0;
+  for (size_t i = 0; i < equation->space.face_nodes; i++) {
+    double scale = equation->row_scales[nodes[i]],
+           unit = equation->unknowns.pressures[nodes[i]] == nodes[i] ? 1 : self->coupling;
+    if (scale > 0) loudest = greater(loudest, squared(unit * unknowns[nodes[i]] / scale));
+  }
+  return loudest;
+}
+
+/* A quiet row beside a loud one errs as much, so a face lends its loudness to those that are close. */
+static bool weigh_rows(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
                        double *risks) {
   (void)excitation;
-  const galerkin_equation *equation = galerkin_equation_of(self);
-  for (size_t row = 0; row < self->size; row++) {
-    double scale = equation->row_scales[row], unit = equation->unknowns.pressures[row] == row ? 1 : self->coupling;
-    risks[row] = scale > 0 ? squared(unit * unknowns[row] / scale) : 0;
+  const galerkin_space *space = &galerkin_equation_of(self)->space;
+  arena memory = {self->context, NULL};
+  double *loudness = arena_new(&memory, double, space->mesh->walls.count);
+  if (!loudness) return false;
+  for (size_t face = 0; face < space->mesh->walls.count; face++) loudness[face] = loudness_of(self, unknowns, face);
+  memset(risks, 0, self->size * sizeof *risks);
+  for (size_t face = 0; face < space->mesh->walls.count; face++) {
+    const contact_list *list = &space->mesh->contacts[face];
+    double around = 0;
+    for (size_t i = 0; i < list->count; i++) around = greater(around, loudness[list->items[i].face]);
+    for (size_t i = 0; i < space->face_nodes; i++)
+      risks[nodes_of(space, face)[i]] = greater(risks[nodes_of(space, face)[i]], around);
   }
+  arena_clear(&memory);
+  return true;
 }
 
-/* Takes the mean pressure's share of U out of the traces and of the incident wave, which changes no true residual. */
-static bool add_shifted_residual(const galerkin_elements *own, row_request request, wall_traces traces,
-                                 double complex *residual, arena *memory) {
+/* Starts the residual of a solution, and gives the traces whose sum over points it lacks. The mean pressure's share of
+ * U is taken out of those and of the incident wave, which changes no true residual. */
+static bool start_check(const galerkin_elements *own, row_request request, const fdbem_excitation *excitation,
+                        const double complex *unknowns, wall_traces *traces, double complex *residual, arena *memory) {
   size_t fluids = walls_of(own)->fluid_count;
   double complex *amounts = arena_new(memory, double complex, fluids);
-  if (!amounts) return false;
-  for (size_t f = 0; f < fluids; f++) amounts[f] = -mean_pressure(&own->equation, f, traces.pressure);
+  *traces = excitation_traces(&own->equation.unknowns, excitation, unknowns, memory);
+  if (!context_running(memory->context)) return false;
+  for (size_t f = 0; f < fluids; f++) amounts[f] = -mean_pressure(&own->equation, f, traces->pressure);
   fdbem_source waves[STANDING_WAVES] = {0};
-  if (own->equation.any_small) traces = add_standing_waves(&own->equation, traces, amounts, waves, memory);
+  if (own->equation.any_small) *traces = add_standing_waves(&own->equation, *traces, amounts, waves, memory);
   return context_running(memory->context) &&
-         add_residual(own, request, traces, waves, waves->amplitude != 0 ? STANDING_WAVES : 0, residual);
+         incident_add(&request, excitation->sources, excitation_count_incident(walls_of(own), excitation), residual) &&
+         add_near_residual(request, *traces, waves, waves->amplitude != 0 ? STANDING_WAVES : 0, residual);
 }
 
-static bool check_rows(const discretisation *self, const fdbem_excitation *excitation, const double complex *unknowns,
-                       const uint32_t *rows, size_t count, double complex *residuals) {
+static bool open_finer_scheme(const galerkin_elements *own, integration_scheme *finer) {
+  fdbem_context *context = own->base.context;
+  double rounding = own->scheme.kernels == context->instructions->full ? 0 : own->problem.tolerance / 3;
+  if (!scheme_open(finer, context, walls_of(own), own->equation.space.degree, galerkin_kernels_at(own, rounding),
+                   CHECK_SHARE * own->scheme.accuracy, own->problem.tolerance))
+    return false;
+  if (finer->point_rung <= own->scheme.point_rung && finer->point_rung + 1 < RUNGS) finer->point_rung++;
+  return true;
+}
+
+static bool check_rows(const discretisation *self, const row_check *check) {
   const galerkin_elements *own = (const galerkin_elements *)self;
   const galerkin_space *space = &own->equation.space;
-  size_t faces = walls_of(own)->count;
   arena memory = {self->context, NULL};
   integration_scheme *finer = arena_new(&memory, integration_scheme, 1);
-  bool *chosen = arena_new(&memory, bool, faces);
-  double complex *residual = arena_new(&memory, double complex, self->size);
-  wall_traces traces = excitation_traces(&own->equation.unknowns, excitation, unknowns, &memory);
-  bool good =
-      context_running(self->context) &&
-      scheme_open(finer, self->context, walls_of(own), space->degree,
-                  galerkin_kernels_at(
-                      own, own->scheme.kernels == self->context->instructions->full ? 0 : own->problem.tolerance / 3),
-                  CHECK_SHARE * own->scheme.accuracy, own->problem.tolerance);
-  for (size_t i = 0; good && i < count; i++)
-    for (uint32_t at = space->first_support[rows[i]]; at < space->first_support[rows[i] + 1]; at++)
+  bool *chosen = arena_new(&memory, bool, walls_of(own)->count);
+  bool good = finer && chosen && open_finer_scheme(own, finer);
+  for (const uint32_t *row = check->rows; good && row < check->rows + check->row_count; row++)
+    for (uint32_t at = space->first_support[*row]; at < space->first_support[*row + 1]; at++)
       chosen[space->supports[at]] = true;
   row_request request =
       equation_request(&own->equation, finer, own->form == ROWS_FOR_PLAIN ? ROWS_FOR_PLAIN : ROWS_WHOLE);
   request.chosen = chosen;
-  if (good && finer->point_rung <= own->scheme.point_rung && finer->point_rung + 1 < RUNGS) finer->point_rung++;
-  good = good &&
-         incident_add(&request, excitation->sources, excitation_count_incident(walls_of(own), excitation), residual) &&
-         add_shifted_residual(own, request, traces, residual, &memory);
-  for (size_t i = 0; good && i < count; i++) residuals[i] = own->equation.row_scales[rows[i]] * residual[rows[i]];
+  wall_traces traces[MAX_BLOCK];
+  double complex *residuals[MAX_BLOCK];
+  for (size_t i = 0; good && i < check->count; i++) {
+    residuals[i] = arena_new(&memory, double complex, self->size);
+    good = residuals[i] &&
+           start_check(own, request, check->excitations[i], check->unknowns[i], &traces[i], residuals[i], &memory);
+  }
+  good = good && (request.form == ROWS_WHOLE || far_part_add_directly(&request, traces, check->count, residuals));
+  for (size_t i = 0; good && i < check->count; i++)
+    for (size_t row = 0; row < check->row_count; row++)
+      check->residuals[i][row] = own->equation.row_scales[check->rows[row]] * residuals[i][check->rows[row]];
   if (finer) arena_clear(&finer->book.memory);
   arena_clear(&memory);
   return good;

@@ -33,7 +33,7 @@ bool galerkin_assemble(discretisation *self, const fda_accuracy *accuracy, doubl
   request.visit = assemble_face;
   request.user = &run;
   own->form = ROWS_WHOLE;
-  if (!galerkin_open_scheme(own, galerkin_kernels_of(own, accuracy), DENSE_SHARE * overall(accuracy)) ||
+  if (!galerkin_open_scheme(own, galerkin_kernels_of(own, accuracy), DENSE_SHARE * fda_overall(accuracy)) ||
       !rows_visit(&request) || !galerkin_find_defect(own))
     return false;
   for (size_t f = 0; f < walls_of(own)->fluid_count; f++) {

@@ -1,13 +1,14 @@
 /* The fast operator: a sum over quadrature points, plus a sparse correction. See rows.h. */
 #include "galerkin/elements_parts.h"
 
+#include "bem/fast_sum.h"
 #include "galerkin/constants.h"
 
 _Static_assert((int)MAX_BLOCK <= (int)MAX_POINT_VECTORS, "a block must fit one pass");
 
 /* On a fine mesh the curl form is the first choice in a cavity, or when this share of the surface is thin. */
 static const double THIN_SHARE = 0.05;
-enum { ROWS_PER_TASK = 4096, TYPICAL_PASSES = 16 };
+enum { ROWS_PER_TASK = 4096, TYPICAL_PRODUCTS = 15 };
 
 void galerkin_drop_layout(discretisation *self) { far_part_close(&((galerkin_elements *)self)->far); }
 
@@ -21,17 +22,37 @@ static bool is_thin(const galerkin_mesh *mesh) {
   return backed > THIN_SHARE * area;
 }
 
+/* Storing makes a product three times as fast, and takes about this for each unknown at three digits. It is done up to
+ * the first size, or the second where many products are likely; and within a share of the budget. */
+static const double STORED_BYTES = 5000, MOST_STORED[2] = {1.2e8, 8e8}, STORED_SHARE = 0.2;
+enum { FEWEST_STORED_ITERATIONS = 6 };
+
+double galerkin_stored_bytes(const fdbem_context *context, const fdbem_problem *problem, double unknowns,
+                             double accuracy, bool two_sided) {
+  double digits = fmax(3, -log10(accuracy)),
+         width = accuracy < 2 * PACKED_ACCURACY ? (double)kernels_for(context, accuracy, 1)->size / 4 : 1;
+  double bytes = STORED_BYTES * unknowns * width * digits / 3,
+         most = MOST_STORED[two_sided || problem->excitations > 1];
+  if (context->memory.limit) most = fmin(most, STORED_SHARE * (double)context->memory.limit);
+  return problem->max_iterations >= FEWEST_STORED_ITERATIONS && bytes <= most ? bytes : 0;
+}
+
 bool galerkin_lay_out(discretisation *self, const fda_accuracy *accuracy) {
   galerkin_elements *own = (galerkin_elements *)self;
   galerkin_mesh *mesh = own->equation.space.mesh;
   galerkin_drop_layout(self);
   if (!mesh_find_contacts(mesh)) return false;
   if (own->is_fine && (self->enclosed || is_thin(mesh))) own->form = ROWS_FOR_CURLS;
-  if (!galerkin_open_scheme(own, galerkin_kernels_of(own, accuracy), FAST_SHARE * overall(accuracy))) return false;
+  double stored = own->form != ROWS_FOR_PLAIN ? 0
+                                              : galerkin_stored_bytes(self->context, &own->problem, (double)self->size,
+                                                                      fda_overall(accuracy), mesh->twins != NULL);
+  own->is_stored = stored > 0;
+  if (!galerkin_open_scheme(own, galerkin_kernels_of(own, accuracy), FAST_SHARE * fda_overall(accuracy))) return false;
   self->slow_to_converge = own->form == ROWS_FOR_CURLS;
-  double passes = fmin(own->problem.max_iterations + 3, TYPICAL_PASSES * (self->slow_to_converge ? 2 : 1));
-  passes *= (double)max_size(1, own->problem.excitations);
-  return far_part_lay_out(&own->far, &own->equation, &own->scheme, own->form, accuracy, passes);
+  double products = fmin(own->problem.max_iterations + 2, TYPICAL_PRODUCTS * (self->slow_to_converge ? 2 : 1));
+  double excitations = (double)max_size(1, own->problem.excitations);
+  far_usage usage = {excitations * products, excitations, stored};
+  return far_part_lay_out(&own->far, &own->equation, &own->scheme, own->form, accuracy, usage);
 }
 
 bool galerkin_change_form(discretisation *self) {
@@ -60,16 +81,17 @@ operator_cost galerkin_predict(const discretisation *self, const fda_accuracy *a
   size_t faces = walls_of(own)->count, sides = space->mesh->twins ? 2 : 1;
   size_t entries = (size_t)FACE_ENTRIES[space->degree] * faces * sides;
   size_t traces = 2 * space->count + (own->equation.unknowns.has_flux ? faces * space->face_nodes : 0);
-  return (operator_cost){.kernels = kernels,
-                         .stored_bytes = far.stored_bytes + entries * (sizeof(uint32_t) + kernels->size) +
-                                         space->count * sizeof(size_t),
-                         .preconditioner_bytes = schwarz_predict_bytes(space->count),
-                         .buffer_bytes = far.pass_bytes + traces * sizeof(double complex),
-                         .work_bytes = far.work_bytes,
-                         .setup_seconds = far.matrix_seconds + galerkin_correction_seconds(own, overall(accuracy)),
-                         .preconditioner_seconds = 6e-6 * (double)space->count,
-                         .iteration_seconds = far.pass_seconds + 1.5e-9 * (double)entries,
-                         .excitation_seconds = 2 * far.pass_seconds};
+  return (operator_cost){
+      .kernels = kernels,
+      .stored_bytes = far.stored_bytes + entries * (sizeof(uint32_t) + kernels->size) + space->count * sizeof(size_t),
+      .preconditioner_bytes = schwarz_predict_bytes(space->count),
+      .buffer_bytes = far.pass_bytes + traces * sizeof(double complex),
+      .work_bytes = far.work_bytes,
+      .setup_seconds =
+          far.matrix_seconds + far.storing_seconds + galerkin_correction_seconds(own, fda_overall(accuracy)),
+      .preconditioner_seconds = 6e-6 * (double)space->count,
+      .iteration_seconds = far.product_seconds + 1.5e-9 * (double)entries,
+      .excitation_seconds = 2 * far.pass_seconds};
 }
 
 void galerkin_release(discretisation *self) {
@@ -89,7 +111,7 @@ static bool make_inverse(galerkin_elements *own, bool overlapping) {
 bool galerkin_build(discretisation *self, const fda_accuracy *accuracy) {
   galerkin_elements *own = (galerkin_elements *)self;
   bool overlapping = own->problem.preconditioner != FDBEM_PRECONDITIONER_NONE;
-  bool fits_layout = own->scheme.accuracy == FAST_SHARE * overall(accuracy) &&
+  bool fits_layout = own->scheme.accuracy == FAST_SHARE * fda_overall(accuracy) &&
                      own->scheme.kernels == galerkin_kernels_of(own, accuracy) && own->far.form == own->form;
   if (!fits_layout && !galerkin_lay_out(self, accuracy)) {
     own->scheme.accuracy = 0;
@@ -156,14 +178,17 @@ void galerkin_add_defect(const galerkin_elements *own, const kernel_set *kernels
 bool galerkin_apply(discretisation *self, void *const *in, void *const *out, size_t count, const double *slacks) {
   galerkin_elements *own = (galerkin_elements *)self;
   wall_traces traces[MAX_BLOCK];
+  bool needs_traces = !own->far.is_stored || own->defect;
   for (size_t f = 0; f < walls_of(own)->fluid_count; f++) own->passes[f].pass.expansions.slacks = slacks;
   for (size_t i = 0; i < count; i++) {
     traces[i] = (wall_traces){own->pressure[i], own->flux[i]};
-    if (!unknowns_spread(&own->equation.unknowns, self->kernels, in[i], own->pressure[i], own->flux[i])) return false;
+    if (needs_traces && !unknowns_spread(&own->equation.unknowns, self->kernels, in[i], own->pressure[i], own->flux[i]))
+      return false;
   }
-  if (!far_part_add(&own->far, own->passes, traces, count, own->rows) ||
-      !parallel_for(self->context, divide_up(self->size, ROWS_PER_TASK), finish_task,
-                    &(application){own, in, out, count}))
+  bool summed = own->far.is_stored ? far_part_add_stored(&own->far, own->passes, in, count, own->rows)
+                                   : far_part_add(&own->far, own->passes, traces, count, own->rows);
+  if (!summed || !parallel_for(self->context, divide_up(self->size, ROWS_PER_TASK), finish_task,
+                               &(application){own, in, out, count}))
     return false;
   for (size_t i = 0; i < count; i++) galerkin_add_defect(own, self->kernels, own->pressure[i], 1, out[i]);
   return true;

@@ -17,8 +17,9 @@ typedef struct {
   galerkin_equation equation;
   integration_scheme scheme;
   row_form form;
-  bool is_fine; /* against the wavelength, so that the curl form would gain something */
-  bool is_even; /* in size, which the errors of shared points need to cancel */
+  bool is_fine;   /* against the wavelength, so that the curl form would gain something */
+  bool is_even;   /* in size, which the errors of shared points need to cancel */
+  bool is_stored; /* the far part, which then gains little from shared points */
   far_part far;
   correction_matrix correction;
   schwarz_inverse inverse;
@@ -29,8 +30,6 @@ typedef struct {
 } galerkin_elements;
 
 static inline const wall_set *walls_of(const galerkin_elements *own) { return &own->equation.space.mesh->walls; }
-
-static inline double overall(const fda_accuracy *accuracy) { return ldexp(accuracy->tolerance, -accuracy->tightening); }
 
 /* ---- elements.c ---- */
 

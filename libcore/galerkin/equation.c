@@ -164,6 +164,15 @@ static void subtract_face(void *user, const face_rows *rows, uint32_t *places) {
   for (size_t i = 0; i < nodes; i++) run->rows[nodes_of(run->space, rows->face)[i]] -= sums[i];
 }
 
+/* The faces that are close to one with a flux. Closeness is mutual. */
+static const bool *find_reached(const galerkin_mesh *mesh, const bool *has_flux, arena *memory) {
+  bool *reached = arena_new(memory, bool, mesh->walls.count);
+  for (size_t face = 0; reached && face < mesh->walls.count; face++)
+    for (size_t i = 0; has_flux[face] && i < mesh->contacts[face].count; i++)
+      reached[mesh->contacts[face].items[i].face] = true;
+  return reached;
+}
+
 bool equation_subtract_rows(row_request request, wall_traces traces, double complex *rows) {
   const galerkin_space *space = request.space;
   size_t faces = space->mesh->walls.count, nodes = space->face_nodes;
@@ -174,6 +183,8 @@ bool equation_subtract_rows(row_request request, wall_traces traces, double comp
   for (size_t i = 0; has_pressure && i < faces * nodes; i++)
     has_pressure[i / nodes] |= traces.pressure[space->nodes[i]] != 0;
   for (size_t i = 0; has_flux && i < faces * nodes; i++) has_flux[i / nodes] |= traces.flux[i] != 0;
+  if (has_flux && !traces.pressure && !request.chosen && request.form != ROWS_WHOLE)
+    request.chosen = find_reached(space->mesh, has_flux, &memory);
   subtraction run = {space, traces, NULL};
   run.rows = rows;
   request.has_pressure = has_pressure;

@@ -1,13 +1,16 @@
 #include "galerkin/far_part.h"
 
 #include "galerkin/curl_sums.h"
+#include "galerkin/terms.h"
 
-/* The near limit balances the pairs that every pass computes against the translations of one more level. This is its
- * value for three digits, and it grows with their square, as the ranks do. */
-static const double NEAR_LIMIT = 900;
+/* The near limit balances the near pairs against the translations of one more level. These are its values for three
+ * digits, without and with stored rows. It grows with their square, as the ranks do. */
+static const double NEAR_LIMIT = 900, STORED_NEAR_LIMIT = 1800;
 /* A cloud of up to this many sources may not repay its matrices, so trees with fewer levels are tried too. The cache
  * may hold the matrices, so only a share of their cost counts. */
 static const double SMALL_CLOUD = 3e5, MATRIX_SHARE = 0.8;
+/* Those take more to store. They may go this far beyond what was expected. */
+static const double STORED_GROWTH = 1.3, FEW_BYTES = 1.5e7;
 enum { DIRECTIONAL_POINTS = 8, FEW_FACES = 8192 /* take less time to test than to share out */ };
 /* H magnifies the errors of cubes narrower than the coupling. But where a few faces are far finer than their body,
  * their rows are stiffer by as much, so the accuracy rises by no more than this. */
@@ -33,11 +36,20 @@ static fda_accuracy accuracy_in(const far_part *far, const fluid_sum *own, const
   return made;
 }
 
+static stored_packing packing_of(const far_part *far, const fda_accuracy *accuracy) {
+  double overall = fda_overall(accuracy);
+  return (stored_packing){.near = overall >= PACKED_ACCURACY * fmax(2, far->equation->stiffness),
+                          .far = overall >= PACKED_ACCURACY};
+}
+
 static point_sum_cost predict_fluid(const far_part *far, const fluid_sum *own, const kernel_set *kernels,
                                     const fda_accuracy *accuracy) {
   fda_accuracy own_accuracy = accuracy_in(far, own, accuracy);
   bool curls = far->form == ROWS_FOR_CURLS;
-  point_sum_cost cost = point_sum_predict(&own->sum, kernels, &own_accuracy, curls ? CURL_DENSITIES : 1);
+  point_sum_cost cost =
+      far->is_stored ? stored_sum_predict(&own->sum, kernels, &own_accuracy,
+                                          far->equation->fluids[own - far->fluids].count, packing_of(far, accuracy))
+                     : point_sum_predict(&own->sum, kernels, &own_accuracy, curls ? CURL_DENSITIES : 1);
   cost.pass_bytes = (cost.pass_bytes + own->cloud.spot_count * sizeof(double complex)) * (curls ? CURL_DENSITIES : 1);
   return cost;
 }
@@ -66,7 +78,7 @@ static bool make_tree(fluid_sum *own, double near_limit) {
   return good;
 }
 
-static bool lay_out_fluid(far_part *far, fluid_sum *own, const fda_accuracy *accuracy, double passes) {
+static bool lay_out_fluid(far_part *far, fluid_sum *own, const fda_accuracy *accuracy, far_usage usage) {
   const point_cloud *cloud = &own->cloud;
   if (!cloud_share_points(&own->cloud, &far->equation->space, &far->memory)) return false;
   own->couplings = arena_new(&far->memory, float, cloud->spot_count);
@@ -75,17 +87,23 @@ static bool lay_out_fluid(far_part *far, fluid_sum *own, const fda_accuracy *acc
   for (size_t face = cloud->fluid->first; face < cloud->fluid->first + cloud->fluid->count; face++)
     for (size_t point = cloud_first(cloud, face); point < cloud_first(cloud, face + 1); point++)
       own->couplings[cloud_spot(cloud, point)] = far->equation->couplings[face];
-  double digits = -log10(ldexp(accuracy->tolerance, -accuracy->tightening)), sources = (double)cloud_sources(cloud);
-  double limit = NEAR_LIMIT * fmax(1, digits * digits / 9), best_limit = limit, best_seconds = INFINITY;
+  double digits = -log10(fda_overall(accuracy)), sources = (double)cloud_sources(cloud);
+  double limit = (far->is_stored ? STORED_NEAR_LIMIT : NEAR_LIMIT) * fmax(1, digits * digits / 9), best_limit = limit,
+         best_seconds = INFINITY;
+  double share = (double)cloud->fluid->count / (double)cloud->walls->count;
+  double most_bytes = share * (STORED_GROWTH * usage.stored_bytes + FEW_BYTES);
   for (; sources <= SMALL_CLOUD; limit *= 4) {
     if (!make_tree(own, limit)) return false;
     point_sum_cost cost = predict_fluid(far, own, cloud->scheme->kernels, accuracy);
-    double seconds = MATRIX_SHARE * cost.matrix_seconds + passes * cost.pass_seconds;
+    double seconds = MATRIX_SHARE * cost.matrix_seconds + cost.storing_seconds + usage.products * cost.product_seconds +
+                     usage.passes * cost.pass_seconds;
+    if (best_seconds < INFINITY && far->is_stored && (double)cost.stored_bytes > most_bytes) break;
     if (seconds < best_seconds) {
       best_seconds = seconds;
       best_limit = limit;
     }
-    if (seconds > 1.3 * best_seconds || limit >= sources) break;
+    bool has_light_matrices = far->is_stored && MATRIX_SHARE * cost.matrix_seconds < seconds / 2;
+    if (has_light_matrices || seconds > 1.3 * best_seconds || limit >= sources) break;
   }
   return (own->sum.places && limit == best_limit) || make_tree(own, best_limit);
 }
@@ -95,14 +113,17 @@ static size_t fluid_count(const far_part *far) {
 }
 
 bool far_part_lay_out(far_part *far, const galerkin_equation *equation, const integration_scheme *scheme, row_form form,
-                      const fda_accuracy *accuracy, double passes) {
+                      const fda_accuracy *accuracy, far_usage usage) {
   const wall_set *walls = &equation->space.mesh->walls;
-  *far = (far_part){.memory = {equation->memory.context, NULL}, .equation = equation, .form = form};
+  *far = (far_part){.memory = {equation->memory.context, NULL},
+                    .equation = equation,
+                    .form = form,
+                    .is_stored = usage.stored_bytes > 0};
   far->fluids = arena_new(&far->memory, fluid_sum, walls->fluid_count);
   for (size_t f = 0; f < fluid_count(far); f++) {
     fluid_sum *own = &far->fluids[f];
     if (!cloud_open(&own->cloud, walls, &walls->fluids[f], scheme, equation->space.nodes, &far->memory) ||
-        (own->cloud.count && !lay_out_fluid(far, own, accuracy, passes)))
+        (own->cloud.count && !lay_out_fluid(far, own, accuracy, usage)))
       return false;
   }
   return far->fluids != NULL;
@@ -118,25 +139,78 @@ point_sum_cost far_part_predict(const far_part *far, const kernel_set *kernels, 
     total.work_bytes = max_size(total.work_bytes, cost.work_bytes);
     total.matrix_seconds += cost.matrix_seconds;
     total.pass_seconds += cost.pass_seconds;
+    total.storing_seconds += cost.storing_seconds;
+    total.product_seconds += cost.product_seconds;
   }
   return total;
+}
+
+/* A target is the source of the same number. */
+static void find_sloped_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
+  const fluid_sum *own = user;
+  for (size_t i = 0; i < count; i++) {
+    probes[i] = point_sum_source(&own->sum, own->sum.places[targets[i]]);
+    for (size_t axis = 0; axis < 3; axis++) probes[i].slope[axis] *= own->couplings[targets[i]];
+  }
+}
+
+static void find_plain_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
+  const fluid_sum *own = user;
+  const point_arrays *arrays = &own->sum.arrays;
+  for (size_t i = 0; i < count; i++) {
+    const double *position = arrays->positions + own->sum.places[targets[i]];
+    probes[i] = (probe){.position = {position[0], position[arrays->stride], position[2 * arrays->stride]}};
+  }
+}
+
+typedef struct {
+  const fluid_sum *own;
+  spot_terms spots;
+} fluid_terms;
+
+static size_t list_sources(const void *user, size_t source, point_term terms[MAX_POINT_TERMS]) {
+  return spot_terms_of_source(&((const fluid_terms *)user)->spots, source, terms);
+}
+
+static size_t list_targets(const void *user, size_t target, point_term terms[MAX_POINT_TERMS]) {
+  return spot_terms_of_target(&((const fluid_terms *)user)->spots, target, terms);
+}
+
+static void find_stored_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
+  find_sloped_probes(((const fluid_terms *)user)->own, targets, count, probes);
+}
+
+static bool store_fluid(const far_part *far, fluid_sum *own, const fda_accuracy *accuracy) {
+  arena memory = {far->memory.context, NULL};
+  fluid_terms terms = {.own = own};
+  stored_request request = {
+      list_sources, list_targets, find_stored_probes, &terms, far->equation->space.count, packing_of(far, accuracy)};
+  bool good = spot_terms_open(&terms.spots, &own->cloud, &far->equation->unknowns, own->weights, &memory) &&
+              stored_sum_open(&own->stored, &own->sum, &request);
+  arena_clear(&memory);
+  return good;
 }
 
 bool far_part_open(far_part *far, const kernel_set *kernels, const fda_accuracy *accuracy) {
   for (fluid_sum *own = far->fluids; own < far->fluids + fluid_count(far); own++) {
     fda_accuracy own_accuracy = accuracy_in(far, own, accuracy);
     if (own->cloud.count && !(point_sum_open(&own->sum, kernels, &own_accuracy) &&
-                              cloud_place_sources(&own->cloud, &own->sum, own->weights)))
+                              cloud_place_sources(&own->cloud, &own->sum, own->weights) &&
+                              (!far->is_stored || store_fluid(far, own, accuracy))))
       return false;
   }
   return true;
 }
 
 void far_part_release(far_part *far) {
-  for (size_t f = 0; f < fluid_count(far); f++) point_sum_release(&far->fluids[f].sum);
+  for (size_t f = 0; f < fluid_count(far); f++) {
+    stored_sum_close(&far->fluids[f].stored);
+    point_sum_release(&far->fluids[f].sum);
+  }
 }
 
 void far_part_close(far_part *far) {
+  far_part_release(far);
   for (size_t f = 0; f < fluid_count(far); f++) point_sum_close(&far->fluids[f].sum);
   arena_clear(&far->memory);
   far->fluids = NULL;
@@ -150,28 +224,10 @@ fluid_pass *far_part_reserve(const far_part *far, size_t vectors, arena *memory)
     if (own->cloud.count && !point_pass_open(&passes[f].pass, &own->sum, vectors, memory)) return NULL;
     for (size_t i = 0; i < vectors; i++)
       passes[f].readings[i] = arena_new(memory, double complex, own->cloud.spot_count);
+    if (own->stored.sum)
+      passes[f].results = arena_allocate_unset(memory, vectors * own->stored.result_count, own->sum.plan.kernels->size);
   }
   return context_running(memory->context) ? passes : NULL;
-}
-
-/* A target is the source of the same number. */
-static void find_plain_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
-  const fluid_sum *own = user;
-  const point_arrays *arrays = &own->sum.arrays;
-  for (size_t i = 0; i < count; i++) {
-    const double *position = arrays->positions + own->sum.places[targets[i]];
-    probes[i] = (probe){.position = {position[0], position[arrays->stride], position[2 * arrays->stride]}};
-  }
-}
-
-static void find_sloped_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
-  const fluid_sum *own = user;
-  const point_arrays *arrays = &own->sum.arrays;
-  find_plain_probes(user, targets, count, probes);
-  for (size_t i = 0; i < count; i++)
-    for (size_t axis = 0, place = own->sum.places[targets[i]]; axis < 3; axis++)
-      probes[i].slope[axis] = own->couplings[targets[i]] * real_get(own->sum.plan.kernels, arrays->traits,
-                                                                    (POINT_NORMAL + axis) * arrays->stride + place);
 }
 
 /* Adds the readings at a face's points, times their weights and each function, to the rows. With `spots`, point i has
@@ -244,13 +300,24 @@ bool far_part_add(const far_part *far, fluid_pass *passes, const wall_traces *tr
   return !any_flux || add_pass(far, passes, fluxes, count, false, rows);
 }
 
-static bool add_directly_in(const row_request *request, const point_cloud *cloud, wall_traces traces,
-                            double complex *rows, arena *memory) {
+bool far_part_add_stored(const far_part *far, fluid_pass *passes, void *const *unknowns, size_t count,
+                         double complex *const *rows) {
+  for (size_t f = 0; f < fluid_count(far); f++) {
+    const stored_sum *stored = &far->fluids[f].stored;
+    passes[f].pass.expansions.count = count;
+    if (stored->sum && !stored_sum_apply(stored, &passes[f].pass.expansions, passes[f].results, unknowns, rows))
+      return false;
+  }
+  return true;
+}
+
+static bool add_directly_in(const row_request *request, const point_cloud *cloud, const wall_traces *traces,
+                            size_t vectors, double complex *const *rows, arena *memory) {
   size_t first = cloud->fluid->first, end = first + cloud->fluid->count, count = 0;
   for (size_t face = first; face < end; face++) count += request->chosen[face] ? cloud_rule(cloud, face)->count : 0;
   probe *probes = arena_new(memory, probe, count);
   double *weights = arena_new(memory, double, count);
-  double complex *readings = arena_new(memory, double complex, count);
+  double complex *readings = arena_new(memory, double complex, vectors *count);
   if (!probes || !weights || !readings) return false;
   for (size_t face = first, at = 0; face < end; face++) {
     if (!request->chosen[face]) continue;
@@ -262,23 +329,26 @@ static bool add_directly_in(const row_request *request, const point_cloud *cloud
       for (int axis = 0; axis < 3; axis++) probes[at].slope[axis] *= request->couplings[face];
     }
   }
-  if (!cloud_sum_directly(cloud, request->scheme->kernels, traces, probes, NULL, count, readings)) return false;
+  if (!cloud_sum_directly(cloud, request->scheme->kernels, traces, vectors, probes, NULL, count, readings))
+    return false;
   for (size_t face = first, at = 0; face < end; face++) {
     if (!request->chosen[face]) continue;
-    test_face(request->space, face, cloud_rule(cloud, face), weights + at, NULL, readings + at, rows);
+    for (size_t i = 0; i < vectors; i++)
+      test_face(request->space, face, cloud_rule(cloud, face), weights + at, NULL, readings + i * count + at, rows[i]);
     at += cloud_rule(cloud, face)->count;
   }
   return true;
 }
 
-bool far_part_add_directly(const row_request *request, wall_traces traces, double complex *rows) {
+bool far_part_add_directly(const row_request *request, const wall_traces *traces, size_t vectors,
+                           double complex *const *rows) {
   const wall_set *walls = &request->space->mesh->walls;
   arena memory = {walls->memory.context, NULL};
   bool good = true;
   for (size_t f = 0; good && f < walls->fluid_count; f++) {
     point_cloud cloud;
     good = cloud_open(&cloud, walls, &walls->fluids[f], request->scheme, request->space->nodes, &memory) &&
-           add_directly_in(request, &cloud, traces, rows, &memory);
+           add_directly_in(request, &cloud, traces, vectors, rows, &memory);
     arena_clear(&memory);
   }
   return good;

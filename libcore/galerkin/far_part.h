@@ -7,12 +7,14 @@
 #ifndef FDBEM_GALERKIN_FAR_PART_H
 #define FDBEM_GALERKIN_FAR_PART_H
 
+#include "fda/stored_sum.h"
 #include "galerkin/cloud.h"
 #include "galerkin/equation.h"
 
 typedef struct {
   point_cloud cloud;
   point_sum sum;
+  stored_sum stored;
   float *couplings; /* [spots] */
   double *weights;  /* [points] */
   double level_couplings[MAX_LEVELS];
@@ -23,18 +25,26 @@ typedef struct {
   const galerkin_equation *equation;
   fluid_sum *fluids;
   row_form form;
+  bool is_stored; /* or is to be, once it is open */
 } far_part;
 
 /* Work space for a block of vectors. */
 typedef struct {
   point_pass pass;
   double complex *readings[MAX_POINT_VECTORS];
+  void *results; /* of the stored sum */
 } fluid_pass;
 
-/* Chooses trees that suit about `passes` sums at this accuracy. Starts from zeros. Close it afterwards, whatever the
- * outcome. */
+/* How the far part is expected to be used. */
+typedef struct {
+  double products;     /* with unknowns */
+  double passes;       /* with other traces */
+  double stored_bytes; /* about; 0 for none, as in the curl form */
+} far_usage;
+
+/* Chooses trees for this accuracy. Starts from zeros. Close it afterwards, whatever the outcome. */
 bool far_part_lay_out(far_part *far, const galerkin_equation *equation, const integration_scheme *scheme, row_form form,
-                      const fda_accuracy *accuracy, double passes);
+                      const fda_accuracy *accuracy, far_usage usage);
 point_sum_cost far_part_predict(const far_part *far, const kernel_set *kernels, const fda_accuracy *accuracy);
 bool far_part_open(far_part *far, const kernel_set *kernels, const fda_accuracy *accuracy);
 /* Back to the layout alone. */
@@ -46,7 +56,11 @@ fluid_pass *far_part_reserve(const far_part *far, size_t vectors, arena *memory)
 /* Adds <(1 + alpha d/dn)(D p - S q), v>, as the points give it, to rows[vector][nodes]. */
 bool far_part_add(const far_part *far, fluid_pass *passes, const wall_traces *traces, size_t count,
                   double complex *const *rows);
+/* The same for unknowns in the kernels' precision, where the far part is stored. */
+bool far_part_add_stored(const far_part *far, fluid_pass *passes, void *const *unknowns, size_t count,
+                         double complex *const *rows);
 /* The plain form with no tree, for the chosen faces of a request, whose scheme gives the points. */
-bool far_part_add_directly(const row_request *request, wall_traces traces, double complex *rows);
+bool far_part_add_directly(const row_request *request, const wall_traces *traces, size_t vectors,
+                           double complex *const *rows);
 
 #endif

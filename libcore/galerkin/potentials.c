@@ -69,7 +69,7 @@ static bool sum_fast(summation *run, int remote_scale) {
   const potential_request *request = run->request;
   bem_targets targets = request->targets;
   fda_accuracy accuracy = potential_accuracy(request);
-  const kernel_set *kernels = kernels_for(run->memory.context, ldexp(accuracy.tolerance, -accuracy.tightening), 1);
+  const kernel_set *kernels = kernels_for(run->memory.context, fda_overall(&accuracy), 1);
   point_sum sum = {0};
   point_pass pass;
   double *weights = arena_new(&run->memory, double, run->cloud.count);
@@ -105,7 +105,7 @@ static bool sum_directly(summation *run) {
     /* What is left of a small body's dipoles after they cancel is smaller by its size. */
     double size = request->model->wavenumber * model_diameter(request->model);
     const kernel_set *kernels = kernels_for(context, request->direct ? 0 : request->tolerance, 10 / size);
-    return cloud_sum_directly(&run->cloud, kernels, run->density->traces, NULL, request->targets.points, count,
+    return cloud_sum_directly(&run->cloud, kernels, &run->density->traces, 1, NULL, request->targets.points, count,
                               run->values);
   }
   probe *probes = arena_new(&run->memory, probe, count);
@@ -113,7 +113,7 @@ static bool sum_directly(summation *run) {
   return probes &&
          cloud_sum_directly(&run->cloud,
                             single_will_do(request) ? context->instructions->single : context->instructions->full,
-                            run->density->traces, probes, NULL, count, run->values);
+                            &run->density->traces, 1, probes, NULL, count, run->values);
 }
 
 /* ---- Faces near a target ---- */

@@ -1,7 +1,7 @@
 #include "galerkin/rows.h"
 
+#include "base/index_set.h"
 #include "galerkin/batches.h"
-#include "galerkin/index_set.h"
 
 /* Test faces are taken in groups, whose pairs fill the lanes of the kernels. A group ends early at this many bytes. */
 enum { GROUP = 16, GROUP_BYTES = 1 << 20 };

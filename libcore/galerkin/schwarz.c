@@ -1,6 +1,6 @@
 #include "galerkin/schwarz.h"
 
-#include "galerkin/index_set.h"
+#include "base/index_set.h"
 
 #include <lapacke.h>
 

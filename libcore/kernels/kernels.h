@@ -78,6 +78,8 @@ typedef struct {
 /* See points.h and pairs.h. */
 typedef struct point_arrays point_arrays;
 typedef struct point_batch point_batch;
+typedef struct point_terms point_terms;
+typedef struct near_matrix near_matrix;
 typedef struct check_frame check_frame;
 typedef struct pair_batch pair_batch;
 
@@ -130,6 +132,12 @@ typedef struct {
   /* The transpose: adds what the probes read of such strengths at the check points to readings[vectors][count]. */
   void (*read_check_points)(const check_frame *frame, const point_arrays *arrays, const void *strengths,
                             const probe *probes, size_t count, double complex *readings);
+
+  /* The same sums as matrices. The second sets rows[row_count][chunks * CHUNK], aligned like arena memory, and leaves
+   * out the 4 pi and the width. */
+  void (*add_near_matrix)(const near_matrix *matrix);
+  void (*find_check_rows)(const check_frame *frame, const probe *points, size_t count, const point_terms *terms,
+                          size_t row_count, void *rows);
 
   void (*integrate_pairs)(const pair_batch *batch);
   /* The same for a probe at the origin in place of the test element, whose first three rows hold its slope. The results

@@ -17,7 +17,18 @@ foreach name, flags : instruction_sets
     flags += ['-fno-sanitize=all', get_option('fuzz') ? '-O0' : '-O2']
   endif
   foreach precision : ['double', 'single']
-    sources = files('fans.c', 'layers.c', 'pairs.c', 'points.c', 'products.c', 'remote.c', 'rows.c', 'sites.c', 'variant.c')
+    sources = files(
+      'fans.c',
+      'layers.c',
+      'pairs.c',
+      'point_rows.c',
+      'points.c',
+      'products.c',
+      'remote.c',
+      'rows.c',
+      'sites.c',
+      'variant.c',
+    )
     if precision == 'double'
       sources += files('edges.c')
     endif

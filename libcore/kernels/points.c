@@ -1,17 +1,7 @@
 /* Sums over point sources: at probes near them, at the check points of their cube, and at infinity. */
-#include "kernels/points.h"
-
-#include "base/vector3.h"
-#include "kernels/functions.h"
-#include "kernels/remote_pair.h"
+#include "base/scalars.h"
+#include "kernels/point_views.h"
 #include "kernels/variant.h"
-
-/* Rows of a batch. */
-enum { POSITION = 0, NORMAL = 3 + POINT_NORMAL, FLOOR = 3 + POINT_FLOOR, STRENGTHS = 3 + POINT_TRAITS };
-/* Sources pass through several short loops this many vectors at a time, so that the processor can overlap them. */
-enum { RUN = 16 };
-
-INLINE real *batch_row(const point_batch *batch, size_t row) { return (real *)batch->reals + row * batch->stride; }
 
 INLINE const real *strength_row(const point_arrays *arrays, size_t vector, size_t row) {
   return (const real *)arrays->strengths + (vector * POINT_STRENGTHS + row) * arrays->stride;
@@ -72,36 +62,30 @@ INLINE void add_strengths(const point_batch *batch, size_t vector, size_t row, s
   }
 }
 
-/* Adds what one probe reads of `count` vectors of sources, from source `first`, to sums[vectors]. */
+/* Adds what one probe reads of `count` vectors of sources, from source `first`, to sums[vectors]. Its slope may be
+ * NULL. */
 INLINE void read_run(const point_batch *batch, size_t first, size_t count, const vec position[3], const vec slope[3],
                      wave k, vec_complex *sums) {
-  vec distance[RUN], inverse[RUN], along[RUN];
-  vec_complex dipole[RUN], green[RUN];
+  near_pairs pairs;
   for (size_t i = 0, at = first; i < count; i++, at += LANES) {
     vec d[3], normal[3];
     load_rows(batch, POSITION, at, d);
     load_rows(batch, NORMAL, at, normal);
     UNROLLED for (int axis = 0; axis < 3; axis++) d[axis] = position[axis] - d[axis];
-    vec square = larger(dot(d, d), load(batch_row(batch, FLOOR) + at)), over_r = inverse_root(square);
-    vec a = dot(d, normal) * over_r, b = dot(d, slope) * over_r;
-    distance[i] = square * over_r;
-    inverse[i] = over_r;
-    along[i] = b;
-    dipole[i] = dipole_factor(k, over_r, a, a * b, dot(normal, slope));
-  }
-  for (size_t i = 0; i < count; i++) {
-    green[i] = outgoing(k, distance[i], inverse[i]);
-    dipole[i] = product(dipole[i], green[i]);
+    vec floor = load(batch_row(batch, FLOOR) + at);
+    if (slope)
+      view_geometry(&pairs, i, k, d, normal, floor, slope);
+    else
+      view_level_geometry(&pairs, i, k, d, normal, floor);
   }
   const point_arrays *arrays = batch->arrays;
-  for (size_t i = 0; arrays->monopoles && i < count; i++)
-    green[i] = product(green[i], monopole_factor(k, inverse[i], splat(1), along[i]));
+  view_waves(&pairs, count, k, slope && arrays->monopoles);
   for (size_t vector = 0; vector < arrays->vectors; vector++) {
     vec_complex sum = sums[vector], other = {0};
     if (has_row(arrays, vector, STRENGTH_DIPOLE))
-      add_strengths(batch, vector, STRENGTH_DIPOLE, first, count, dipole, &sum, &other);
+      add_strengths(batch, vector, STRENGTH_DIPOLE, first, count, pairs.dipole, &sum, &other);
     if (has_row(arrays, vector, STRENGTH_MONOPOLE))
-      add_strengths(batch, vector, STRENGTH_MONOPOLE, first, count, green, &sum, &other);
+      add_strengths(batch, vector, STRENGTH_MONOPOLE, first, count, pairs.monopole, &sum, &other);
     sums[vector] = (vec_complex){sum.re + other.re, sum.im + other.im};
   }
 }
@@ -116,8 +100,14 @@ INLINE void read_batch(const point_batch *batch, const probe *probes, size_t cou
     }
     vec_complex sums[MAX_POINT_VECTORS];
     UNROLLED for (size_t vector = 0; vector < MAX_POINT_VECTORS; vector++) sums[vector] = (vec_complex){0};
-    for (size_t done = 0; done < length; done += RUN)
-      read_run(batch, done * LANES, length - done < RUN ? length - done : RUN, position, slope, k, sums);
+    bool has_slope = dot3(probes[i].slope, probes[i].slope) > 0;
+    for (size_t done = 0; done < length; done += RUN) {
+      size_t run = length - done < RUN ? length - done : RUN;
+      if (has_slope)
+        read_run(batch, done * LANES, run, position, slope, k, sums);
+      else
+        read_run(batch, done * LANES, run, position, NULL, k, sums);
+    }
     for (size_t vector = 0; vector < vectors; vector++)
       readings[vector * count + i] += sum_lanes(sums[vector].re, sums[vector].im);
   }
@@ -135,58 +125,45 @@ void KERNEL(read_points)(const point_batch *batch, const probe *probes, size_t c
     read_batch(&own, probes, count, k, readings);
 }
 
-/* Along the unit vector d, a source at y radiates (monopole - ik d.n dipole) exp(-ik d.y). */
+/* Along the unit vector d, a source at y radiates (monopole - ik d.n dipole) exp(-ik d.y). Without losses the wave for
+ * -d is its conjugate, so with `both` the same four products give the amplitude there too. */
+INLINE void radiate_along(const point_batch *batch, const double direction[3], wave k, bool both,
+                          double complex *amplitudes) {
+  const point_arrays *arrays = batch->arrays;
+  const vec back[3] = {splat((real)-direction[0]), splat((real)-direction[1]), splat((real)-direction[2])};
+  vec_complex even = {0}, odd = {0}; /* the parts that keep their sign when d is reversed, and those that change it */
+  for (size_t at = 0; at < batch->count; at += LANES) {
+    vec position[3], normal[3];
+    load_rows(batch, POSITION, at, position);
+    load_rows(batch, NORMAL, at, normal);
+    vec facing = dot(back, normal);
+    vec_complex phase = outgoing(k, dot(back, position), splat(1));
+    vec_complex dipole =
+        product(load_strength(batch, 0, STRENGTH_DIPOLE, at), (vec_complex){-k.im * facing, k.re * facing});
+    even = (vec_complex){even.re - dipole.im * phase.im, even.im + dipole.re * phase.im};
+    odd = (vec_complex){odd.re + dipole.re * phase.re, odd.im + dipole.im * phase.re};
+    if (!arrays->monopoles) continue;
+    vec_complex monopole = load_strength(batch, 0, STRENGTH_MONOPOLE, at);
+    even = (vec_complex){even.re + monopole.re * phase.re, even.im + monopole.im * phase.re};
+    odd = (vec_complex){odd.re - monopole.im * phase.im, odd.im + monopole.re * phase.im};
+  }
+  double complex shift = cexp(-I * arrays->wavenumber * dot3(direction, batch->origin));
+  amplitudes[0] += times(sum_lanes(even.re + odd.re, even.im + odd.im), shift);
+  if (both) amplitudes[1] += times(sum_lanes(even.re - odd.re, even.im - odd.im), conj(shift));
+}
+
 void KERNEL(radiate_points)(const point_batch *batch, const double (*directions)[3], size_t count,
                             double complex *amplitudes) {
-  const point_arrays *arrays = batch->arrays;
-  wave k = wave_with(arrays->wavenumber);
+  wave k = wave_with(batch->arrays->wavenumber);
   pad(batch);
   for (size_t i = 0; i < count; i++) {
-    const vec back[3] = {splat((real)-directions[i][0]), splat((real)-directions[i][1]),
-                         splat((real)-directions[i][2])};
-    vec_complex sum = {0};
-    for (size_t at = 0; at < batch->count; at += LANES) {
-      vec position[3], normal[3];
-      load_rows(batch, POSITION, at, position);
-      load_rows(batch, NORMAL, at, normal);
-      vec facing = dot(back, normal);
-      vec_complex strength = arrays->monopoles ? load_strength(batch, 0, STRENGTH_MONOPOLE, at) : (vec_complex){0};
-      add_product(&strength, load_strength(batch, 0, STRENGTH_DIPOLE, at),
-                  (vec_complex){-k.im * facing, k.re * facing});
-      add_product(&sum, strength, outgoing(k, dot(back, position), splat(1)));
+    if (k.im != 0) {
+      radiate_along(batch, directions[i], k, false, amplitudes + i);
+      continue;
     }
-    amplitudes[i] += sum_lanes(sum.re, sum.im) * cexp(-I * arrays->wavenumber * dot3(directions[i], batch->origin));
-  }
-}
-
-/* A position and a direction in the frame of the check points. */
-INLINE void enter_frame(const check_frame *frame, const double position[3], const double direction[3], vec local[3],
-                        vec turned[3]) {
-  double offset[3];
-  subtract3(position, frame->centre, offset);
-  UNROLLED for (int axis = 0; axis < 3; axis++) {
-    local[axis] = splat((real)dot3(frame->axes[axis], offset));
-    turned[axis] = splat((real)dot3(frame->axes[axis], direction));
-  }
-}
-
-/* For `count` vectors of check points from number `first`: the remote form of G at y, and its derivative along
- * `direction`, which is -f b times it. */
-INLINE void view_check_points(const check_frame *frame, size_t first, size_t count, const vec y[3],
-                              const vec direction[3], wave k, vec_complex *values, vec_complex *slopes) {
-  vec y_along = dot(y, direction);
-  for (size_t i = 0; i < count; i++) {
-    const real *fields = item_fields(frame->points, 4, first + i * LANES);
-    vec d[3], inverse = field(fields, 3);
-    field3(fields, 0, d);
-    remote_pair pair = view_pair(y, d, inverse);
-    vec b = (inverse * y_along - dot(d, direction)) * pair.decay;
-    values[i] = (vec_complex){pair.excess, pair.decay};
-    slopes[i] = (vec_complex){-(inverse * pair.decay + k.im) * b, k.re * b};
-  }
-  for (size_t i = 0; i < count; i++) {
-    values[i] = outgoing(k, values[i].re, values[i].im);
-    slopes[i] = product(slopes[i], values[i]);
+    bool both = i + 1 < count && are_opposite(directions[i], directions[i + 1]);
+    radiate_along(batch, directions[i], (wave){k.re, 0, k.square_re, 0}, both, amplitudes + i);
+    i += both;
   }
 }
 

@@ -35,6 +35,27 @@ static inline size_t point_batch_reals(size_t capacity, size_t vectors) {
   return point_batch_stride(capacity) * (3 + POINT_TRAITS + vectors * POINT_STRENGTHS);
 }
 
+/* How some points enter a matrix. Point i has the terms from first[i] up to first[i + 1]. Each names a row or a column,
+ * and has two complex factors: on a monopole at the point, and on a dipole along its normal or its slope. */
+struct point_terms {
+  uint32_t *first, *indices;
+  void *factors; /* [terms][TERM_FACTORS] */
+};
+enum { FACTOR_MONOPOLE, FACTOR_DIPOLE, TERM_FACTORS };
+
+/* The matrix from the terms of a batch's sources to those of some probes, whose weights are their real factors on a
+ * monopole. */
+struct near_matrix {
+  const point_batch *batch;
+  const probe *probes;
+  size_t probe_count;
+  point_terms columns, rows;
+  bool monopoles; /* or else no source has any */
+  size_t chunks;
+  void *entries; /* [rows][chunks * CHUNK] */
+  void *work;    /* of chunks * CHUNK * lanes complex numbers, aligned like arena memory */
+};
+
 /* The check points of one slot of a cube, and the way from the world into their frame, in units of the cube's width. */
 struct check_frame {
   const void *points; /* as read_remote takes them */

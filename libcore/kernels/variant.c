@@ -21,6 +21,8 @@ const kernel_set KERNEL(kernels) = {
     .radiate_points = KERNEL(radiate_points),
     .check_potentials = KERNEL(check_potentials),
     .read_check_points = KERNEL(read_check_points),
+    .add_near_matrix = KERNEL(add_near_matrix),
+    .find_check_rows = KERNEL(find_check_rows),
     .integrate_pairs = KERNEL(integrate_pairs),
     .probe_elements = KERNEL(probe_elements),
 };

@@ -23,6 +23,8 @@ DECLARE_KERNEL(read_points);
 DECLARE_KERNEL(radiate_points);
 DECLARE_KERNEL(check_potentials);
 DECLARE_KERNEL(read_check_points);
+DECLARE_KERNEL(add_near_matrix);
+DECLARE_KERNEL(find_check_rows);
 DECLARE_KERNEL(integrate_pairs);
 DECLARE_KERNEL(probe_elements);
 edge_kernel KERNEL(integrate_edges);

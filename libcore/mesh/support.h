@@ -3,6 +3,8 @@
 #define FDBEM_MESH_SUPPORT_H
 
 #include "base/error.h"
+#include "base/index_set.h"
+#include "base/scalars.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +27,6 @@ static inline void mesh_free_indirect(void *address) {
 #define SCOPED_BY(release) __attribute__((cleanup(release)))
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
-#define NO_INDEX UINT32_MAX
 #define mesh_no_memory(error) error_set(error, FDBEM_ERROR_MEMORY, "there is not enough memory for this mesh")
 
 /* Zeroed and never empty, so NULL always means failure. */
@@ -50,9 +51,5 @@ typedef LIST(uint32_t) index_list;
 static inline void index_list_release(index_list *list) { free(list->items); }
 
 int mesh_compare_indices(const void *left, const void *right); /* of uint32_t, for qsort */
-
-/* fmin and fmax are library calls, for the sake of NaN. */
-static inline double lesser(double a, double b) { return a < b ? a : b; }
-static inline double greater(double a, double b) { return a > b ? a : b; }
 
 #endif

@@ -7,8 +7,8 @@
 
 #include "solve/system.h"
 
-/* Sets the report's direct_residual and operator_error. `residual` is the fast operator's own, for a right-hand side of
- * norm one; NULL after LU. */
-bool audit_run(const discretisation *elements, system_run *run, const void *residual);
+/* Sets direct_residual and operator_error in the reports of those runs of a block that ask for it. `residuals` are the
+ * fast operator's, relative to the right-hand sides and in its precision; NULL after LU. */
+bool audit_runs(const discretisation *elements, system_run *runs, const void *const *residuals, size_t count);
 
 #endif

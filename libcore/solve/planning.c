@@ -175,7 +175,7 @@ bool system_plan(linear_system *system, discretisation *elements, const fdbem_pr
                                     .p = problem->p,
                                     .tightening = elements->enclosed ? INTERIOR_TIGHTENING : 0,
                                     .coupling = elements->coupling};
-  system->goal = ldexp(problem->tolerance, -system->accuracy.tightening);
+  system->goal = fda_overall(&system->accuracy);
   fdbem_estimate lu = system->estimate = predict_dense(system);
   bool free_choice = problem->method == FDBEM_METHOD_AUTO;
   if (problem->method == FDBEM_METHOD_DENSE || (free_choice && elements->size <= elements->dense_size)) return true;

@@ -3,6 +3,23 @@
 
 #include <string.h>
 
+/* The caller's runs change only once the audit has succeeded. */
+static bool finish_runs(const discretisation *elements, system_run *runs, size_t count, double complex *solutions) {
+  system_run solved[MAX_BLOCK];
+  for (size_t i = 0; i < count; i++) {
+    solved[i] = runs[i];
+    solved[i].unknowns = solutions + i * elements->size;
+  }
+  if (!audit_runs(elements, solved, NULL, count)) return false;
+  for (size_t i = 0; i < count; i++) {
+    memcpy(runs[i].unknowns, solved[i].unknowns, elements->size * sizeof *solutions);
+    runs[i].report = solved[i].report;
+    runs[i].report.residual = runs[i].report.direct_residual;
+    runs[i].report.double_precision = true;
+  }
+  return true;
+}
+
 bool solve_dense(linear_system *system, system_run *runs, size_t count) {
   discretisation *elements = system->elements;
   size_t size = elements->size;
@@ -14,16 +31,8 @@ bool solve_dense(linear_system *system, system_run *runs, size_t count) {
     memcpy(sides + i * size, runs[i].side, size * sizeof *sides);
   }
   good = good && dense_system_solve(&system->dense, sides, count);
-  for (size_t i = 0; good && i < count; i++) {
-    system_run solved = runs[i];
-    solved.unknowns = sides + i * size;
-    good = !solved.audited || audit_run(elements, &solved, NULL);
-    if (!good) break;
-    memcpy(runs[i].unknowns, solved.unknowns, size * sizeof *sides);
-    runs[i].report = solved.report;
-    runs[i].report.residual = runs[i].report.direct_residual;
-    runs[i].report.double_precision = true;
-  }
+  for (size_t first = 0; good && first < count; first += MAX_BLOCK)
+    good = finish_runs(elements, runs + first, min_size(MAX_BLOCK, count - first), sides + first * size);
   arena_clear(&memory);
   return good;
 }

@@ -48,7 +48,7 @@ static bool apply_with(attempt *state, void *const *in, void *const *out, size_t
 static bool apply(void *user, void *const *in, void *const *out, size_t count, const double *weights) {
   attempt *state = user;
   const fda_accuracy *accuracy = &state->system->accuracy;
-  double error = ldexp(accuracy->tolerance, -accuracy->tightening), slacks[MAX_BLOCK];
+  double error = fda_overall(accuracy), slacks[MAX_BLOCK];
   for (size_t i = 0; i < count; i++) slacks[i] = SLACK_SHARE / (weights[i] * error);
   return apply_with(state, in, out, count, state->is_strict ? NULL : slacks);
 }
@@ -63,6 +63,15 @@ static bool precondition(void *user, void *const *in, void *const *out, size_t c
 static bool recycles(const attempt *state, size_t index) {
   const system_run *run = &state->runs[index];
   return state->system->pairs.capacity && run->excitation && !run->has_guess && state->scales[index] > 0;
+}
+
+static void start_from_zero(attempt *state, size_t index) {
+  const vector_space *space = &state->gmres.space;
+  gmres_run *own = &state->states[index];
+  memset(own->solution, 0, space->length * space->kernels->size);
+  for (size_t row = 0; row < space->length; row++)
+    complex_put(space->kernels, own->residual, row, state->runs[index].side[row] / state->scales[index]);
+  own->norm = 1;
 }
 
 /* Makes the right-hand side, and the first residual but for the part of a guess. */
@@ -80,13 +89,11 @@ static bool start_run(attempt *state, size_t index) {
       (run->excitation && !elements->methods->right_side(elements, run->excitation, run->side)))
     return false;
   double scale = state->scales[index] = side_norm(run->side, space->length);
-  for (size_t row = 0; scale > 0 && row < space->length; row++) {
-    complex_put(space->kernels, own->residual, row, run->side[row] / scale);
-    if (run->has_guess) complex_put(space->kernels, own->solution, row, run->unknowns[row] / scale);
-  }
-  own->norm = scale > 0;
-  if (run->trail && !run->has_guess && scale > 0)
-    state->is_predicted[index] = trail_predict(run->trail, elements, own->solution);
+  if (!(scale > 0)) return true;
+  start_from_zero(state, index);
+  for (size_t row = 0; run->has_guess && row < space->length; row++)
+    complex_put(space->kernels, own->solution, row, run->unknowns[row] / scale);
+  if (run->trail && !run->has_guess) state->is_predicted[index] = trail_predict(run->trail, elements, own->solution);
   if (!recycles(state, index)) return true;
   if (!recycling_guess(&state->system->pairs, space, own->residual, own->solution)) return false;
   own->norm = vector_norm(space, own->residual);
@@ -125,15 +132,6 @@ static bool needs_residual(const attempt *state, size_t index) {
   const gmres_run *own = &state->states[index];
   if (recycles(state, index)) return own->norm > own->tolerance && own->norm < POOR_GUESS;
   return state->is_predicted[index] || (state->runs[index].has_guess && state->scales[index] > 0);
-}
-
-static void start_from_zero(attempt *state, size_t index) {
-  const vector_space *space = &state->gmres.space;
-  gmres_run *own = &state->states[index];
-  memset(own->solution, 0, space->length * space->kernels->size);
-  for (size_t row = 0; row < space->length; row++)
-    complex_put(space->kernels, own->residual, row, state->runs[index].side[row] / state->scales[index]);
-  own->norm = 1;
 }
 
 /* Takes the guesses into the residuals, and says for each run which residual will do. A guess of our own must be as
@@ -220,26 +218,41 @@ static bool recycle_run(attempt *state, size_t index) {
          recycling_add(&state->system->pairs, &state->gmres.space, state->starts[index], own->solution, own->residual);
 }
 
-/* The caller's run changes only once all that can fail has succeeded. */
-static bool finish_run(attempt *state, size_t index) {
+/* A copy of the caller's run with its solution, which leaves a guess as it was. */
+static bool copy_solved(attempt *state, size_t index, system_run *solved) {
   const discretisation *elements = state->system->elements;
   const gmres_run *own = &state->states[index];
-  system_run *run = &state->runs[index], finished = *run;
-  finished.unknowns = run->has_guess ? arena_new(&state->memory, double complex, elements->size) : run->unknowns;
-  if (!finished.unknowns) return false;
+  *solved = state->runs[index];
+  if (solved->has_guess) solved->unknowns = arena_new(&state->memory, double complex, elements->size);
+  if (!solved->unknowns) return false;
   for (size_t row = 0; row < elements->size; row++)
-    finished.unknowns[row] = state->scales[index] * complex_get(elements->kernels, own->solution, row);
-  finished.report.iterations = own->iterations;
-  finished.report.residual = own->norm;
-  finished.report.preconditioned = elements->preconditioned;
-  finished.report.double_precision = elements->kernels == elements->context->instructions->full;
-  if (state->seconds > 0) finished.report.iteration_seconds = state->seconds / (double)state->applications;
-  if (run->audited && !audit_run(elements, &finished, own->residual)) return false;
-  if (run->has_guess) memcpy(run->unknowns, finished.unknowns, elements->size * sizeof *run->unknowns);
-  for (size_t row = 0; run->residual && row < elements->size; row++)
-    run->residual[row] = state->scales[index] * complex_get(elements->kernels, own->residual, row);
-  run->report = finished.report;
-  run->stalled = state->stalled[index];
+    solved->unknowns[row] = state->scales[index] * complex_get(elements->kernels, own->solution, row);
+  solved->report.iterations = own->iterations;
+  solved->report.residual = own->norm;
+  solved->report.preconditioned = elements->preconditioned;
+  solved->report.double_precision = elements->kernels == elements->context->instructions->full;
+  if (state->seconds > 0) solved->report.iteration_seconds = state->seconds / (double)state->applications;
+  return true;
+}
+
+/* The caller's runs change only once the audit has succeeded. */
+static bool finish_runs(attempt *state) {
+  const discretisation *elements = state->system->elements;
+  system_run solved[MAX_BLOCK];
+  const void *residuals[MAX_BLOCK];
+  for (size_t i = 0; i < state->count; i++) {
+    if (!copy_solved(state, i, &solved[i])) return false;
+    residuals[i] = state->states[i].residual;
+  }
+  if (!audit_runs(elements, solved, residuals, state->count)) return false;
+  for (size_t i = 0; i < state->count; i++) {
+    system_run *run = &state->runs[i];
+    if (run->has_guess) memcpy(run->unknowns, solved[i].unknowns, elements->size * sizeof *run->unknowns);
+    for (size_t row = 0; run->residual && row < elements->size; row++)
+      run->residual[row] = state->scales[i] * complex_get(elements->kernels, residuals[i], row);
+    run->report = solved[i].report;
+    run->stalled = state->stalled[i];
+  }
   return true;
 }
 
@@ -261,7 +274,8 @@ bool solve_fast(linear_system *system, system_run *runs, size_t count) {
   for (size_t i = 0; good && i < count; i++) good = start_run(&state, i);
   good = good && elements->methods->reserve(elements, count, &buffers) && set_tolerances(&state) && iterate(&state);
   arena_clear(&buffers);
-  for (size_t i = 0; good && i < count; i++) good = finish_run(&state, i) && recycle_run(&state, i);
+  good = good && finish_runs(&state);
+  for (size_t i = 0; good && i < count; i++) good = recycle_run(&state, i);
   arena_clear(&state.memory);
   return good;
 }

@@ -1,8 +1,11 @@
 /* A set of indices that numbers them as they arrive, and is emptied at no cost (Briggs and Torczon, 1993). */
-#ifndef FDBEM_GALERKIN_INDEX_SET_H
-#define FDBEM_GALERKIN_INDEX_SET_H
+#ifndef FDBEM_BASE_INDEX_SET_H
+#define FDBEM_BASE_INDEX_SET_H
 
-#include "mesh/support.h"
+#include <stddef.h>
+#include <stdint.h>
+
+#define NO_INDEX UINT32_MAX
 
 typedef struct {
   uint32_t *places; /* one for every index that can occur; what they hold at first does not matter */
