@@ -39,6 +39,7 @@ static int wait_for_lock(void *user, int attempts);
 static const database_schema schema = {
     .application_id = 0x66646263, /* "fdbc" */
     .settings = "PRAGMA page_size = 8192; PRAGMA auto_vacuum = FULL; PRAGMA synchronous = OFF;"
+                "PRAGMA cache_size = -128;" /* a matrix is read once in a solve, so kept pages would seldom serve */
                 "PRAGMA secure_delete = OFF; PRAGMA foreign_keys = ON; PRAGMA recursive_triggers = ON;",
     .migrations = migrations,
     .version = sizeof migrations / sizeof *migrations,

@@ -7,7 +7,7 @@
 /* The share of the accuracy to which the yardstick is solved. */
 static const double YARDSTICK_SHARE = 0.5;
 /* A sweep needs more than one solve: for what it keeps, and for longer near rows at some frequency or other. */
-static const double SWEEP_BYTES = 1.12;
+static const double SWEEP_BYTES = 1.2;
 
 bool constant_solver_plan(constant_solver *solver, const solver_task *task) {
   fdbem_context *context = task->model.context;

@@ -1,5 +1,6 @@
 #include "adapt/start.h"
 
+#include "galerkin/elements.h"
 #include "mesh/curved.h"
 #include "mesh/surface.h"
 #include "mesh/triangle.h"
@@ -106,6 +107,18 @@ static const double TWO_SIDED_COST = 2, SHEET_ITERATIONS = 5;
 static const double FEWEST_DENSE = 600;
 static const double BUBBLE_BYTES = 800, BUBBLE_SECONDS = 2.2e-5;
 
+/* For each byte of a stored far part; and what is then left of an iteration's time. */
+static const double STORING_SECONDS = 5e-9, STORED_SHARE = 0.5;
+
+static double typical_edge(const solver_task *task, double faces) { return sqrt(2.3 * task->model.info->area / faces); }
+
+/* Thin walls lead to the curl form too, but only the faces' contacts would show them. */
+static bool expects_curls(const solver_task *task, int degree, double faces) {
+  const fdbem_surface *surface = task->model.surface;
+  bool is_fine = typical_edge(task, faces) * task->model.wavenumber < FINE_PHASE * degree;
+  return is_fine && (fdbem_surface_get_options(surface)->domain != FDBEM_EXTERIOR || fdbem_surface_get_sides(surface));
+}
+
 static void add_system(const solver_task *task, int degree, double faces, double tolerance, bool light,
                        fdbem_method method, fdbem_estimate *estimate) {
   double size = faces * unknowns_per_face(degree) + 2, images = task->model.image_count;
@@ -117,7 +130,7 @@ static void add_system(const solver_task *task, int degree, double faces, double
   bool is_dense = method == FDBEM_METHOD_DENSE || (method == FDBEM_METHOD_AUTO && size <= DENSE_UNKNOWNS);
   if (is_dense) {
     double sure = task_is_automatic(task) && method == FDBEM_METHOD_AUTO ? fmin(size, FEWEST_DENSE) : size;
-    bytes = sizeof(double complex) * sure * sure + 3e6 * task->model.context->threads;
+    bytes = sizeof(double complex) * sure * sure + 2e6 * task->model.context->threads;
     setup += FACE_COSTS[degree].pair_seconds * faces * faces * images + 7e-11 * size * size * size;
     excitation = 2e-9 * size * size + 1e-5 * faces;
   } else {
@@ -129,7 +142,14 @@ static void add_system(const solver_task *task, int degree, double faces, double
     setup += (task->follows_another ? 0 : pow(growth, 4) * MATRIX_SECONDS) + growth * WAVE_SECONDS * waves;
     excitation =
         (light ? 4 : TYPICAL_ITERATIONS) * growth * growth * FACE_COSTS[degree].iteration_seconds * faces * mirrored;
-    if (sided > 1 && surface->fluid_count == 1) excitation *= SHEET_ITERATIONS;
+    bool has_sheets = sided > 1 && surface->fluid_count == 1;
+    if (has_sheets) excitation *= SHEET_ITERATIONS;
+    double stored = light || expects_curls(task, degree, faces)
+                        ? 0
+                        : galerkin_stored_bytes(task->model.context, &task->problem, size, tolerance, has_sheets);
+    bytes += stored * mirrored;
+    setup += STORING_SECONDS * stored * images;
+    if (stored > 0) excitation *= STORED_SHARE;
   }
   estimate->method = is_dense ? FDBEM_METHOD_DENSE : FDBEM_METHOD_DIRECTIONAL;
   estimate->peak_memory_bytes += (size_t)fmin(bytes, 1e18);
@@ -141,10 +161,10 @@ static void add_system(const solver_task *task, int degree, double faces, double
  * wavelength. */
 static bool expects_bubbles(const solver_task *task, stage_plan plan, double faces) {
   const fdbem_surface *surface = task->model.surface;
-  double edge = sqrt(2.3 * task->model.info->area / faces);
   return plan.check == CHECK_LIGHT && task->problem.method != FDBEM_METHOD_DENSE && !task->conditions.pressure_given &&
          !task->conditions.two_sided && fdbem_surface_get_options(surface)->domain == FDBEM_EXTERIOR &&
-         edge * task->model.wavenumber > 0.45 && task->model.info->longest_edge < 2.5 * task->model.info->mean_edge;
+         typical_edge(task, faces) * task->model.wavenumber > 0.45 &&
+         task->model.info->longest_edge < 2.5 * task->model.info->mean_edge;
 }
 
 fdbem_estimate predict_stage(const solver_task *task, stage_plan plan, double faces) {

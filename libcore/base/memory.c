@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { LINE = 64, HUGE_PAGE = 2 << 20, STEP = 64 << 10, LARGE_BLOCK = 256 << 10, ROUNDED_FROM = 24 << 20 };
+enum { LINE = 64, HUGE_PAGE = 2 << 20, STEP = 64 << 10, LARGE_BLOCK = 256 << 10, ROUNDED_FROM = 48 << 20 };
 
 struct memory_block {
   memory_block *next, *previous;

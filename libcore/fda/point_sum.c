@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-/* Up to this many sources cost less when summed directly at every probe. */
-enum { FEW_SOURCES = 800 };
+/* Up to this many sources, if they are a small part of all, cost less when summed directly at every probe. */
+enum { FEW_SOURCES = 800, SMALL_PART = 4 };
 
 bool point_sum_lay_out(point_sum *sum, fdbem_context *context, const fda_tree_options *options, fda_point *sources,
                        size_t source_count, fda_point *targets, size_t target_count) {
@@ -117,10 +117,10 @@ static bool is_loud(const kernel_set *kernels, const point_arrays *arrays, size_
 
 /* Lists the sources that have a strength, and returns their number, or SIZE_MAX if they are more than a few. */
 static size_t list_loud(const point_pass *pass, const point_sum *sum) {
-  size_t count = 0, ranges = 0;
+  size_t count = 0, ranges = 0, most = min_size(FEW_SOURCES, sum->tree.source_count / SMALL_PART);
   for (uint32_t place = 0, end = UINT32_MAX; place < sum->tree.source_count; place++) {
     if (!is_loud(sum->plan.kernels, &pass->arrays, place)) continue;
-    if (++count > FEW_SOURCES) return SIZE_MAX;
+    if (++count > most) return SIZE_MAX;
     if (place != end) pass->loud[ranges++] = (fda_range){place, 0};
     pass->loud[ranges - 1].count++;
     end = place + 1;

@@ -8,9 +8,8 @@
 #include "galerkin/incident.h"
 #include "galerkin/solution.h"
 
-/* The curl form is kept for meshes with under this many radians from node to node. A mesh is even in size if at most
- * the other share of its faces is small. */
-static const double FINE_PHASE = 0.4, SMALL_SHARE = 0.05;
+/* A mesh is even in size if at most this share of its faces is small. */
+static const double SMALL_SHARE = 0.05;
 enum { DENSE_UNKNOWNS = 600, CHECKED_ROWS = 32 };
 
 const galerkin_equation *galerkin_equation_of(const discretisation *elements) {

@@ -6,6 +6,9 @@
 #include "galerkin/correction.h"
 #include "galerkin/far_part.h"
 
+/* The curl form is kept for meshes with under this many radians from node to node. */
+#define FINE_PHASE 0.4
+
 /* The mesh and the arrays of the conditions must outlive it. Of the problem it takes the tolerance, the coupling and
  * the preconditioner. Equations with one `coupling_degree` have the same coupling. NULL once the context has stopped.
  */
@@ -15,7 +18,7 @@ discretisation *galerkin_create(galerkin_mesh *mesh, int degree, int coupling_de
 /* About what the far part of a fast operator in the plain form will store, or 0 where it computes every product anew.
  */
 double galerkin_stored_bytes(const fdbem_context *context, const fdbem_problem *problem, double unknowns,
-                             double accuracy, bool two_sided);
+                             double accuracy, bool has_sheets);
 
 /* For a discretisation that galerkin_create made. The first says whether change_form would change it. */
 bool galerkin_may_leak(const discretisation *elements);

@@ -24,15 +24,15 @@ static bool is_thin(const galerkin_mesh *mesh) {
 
 /* Storing makes a product three times as fast, and takes about this for each unknown at three digits. It is done up to
  * the first size, or the second where many products are likely; and within a share of the budget. */
-static const double STORED_BYTES = 5000, MOST_STORED[2] = {1.2e8, 8e8}, STORED_SHARE = 0.2;
+static const double STORED_BYTES = 5000, MOST_STORED[2] = {1.2e8, 5e8}, STORED_SHARE = 0.2;
 enum { FEWEST_STORED_ITERATIONS = 6 };
 
 double galerkin_stored_bytes(const fdbem_context *context, const fdbem_problem *problem, double unknowns,
-                             double accuracy, bool two_sided) {
+                             double accuracy, bool has_sheets) {
   double digits = fmax(3, -log10(accuracy)),
          width = accuracy < 2 * PACKED_ACCURACY ? (double)kernels_for(context, accuracy, 1)->size / 4 : 1;
   double bytes = STORED_BYTES * unknowns * width * digits / 3,
-         most = MOST_STORED[two_sided || problem->excitations > 1];
+         most = MOST_STORED[has_sheets || problem->excitations > 1];
   if (context->memory.limit) most = fmin(most, STORED_SHARE * (double)context->memory.limit);
   return problem->max_iterations >= FEWEST_STORED_ITERATIONS && bytes <= most ? bytes : 0;
 }
@@ -43,9 +43,10 @@ bool galerkin_lay_out(discretisation *self, const fda_accuracy *accuracy) {
   galerkin_drop_layout(self);
   if (!mesh_find_contacts(mesh)) return false;
   if (own->is_fine && (self->enclosed || is_thin(mesh))) own->form = ROWS_FOR_CURLS;
-  double stored = own->form != ROWS_FOR_PLAIN ? 0
-                                              : galerkin_stored_bytes(self->context, &own->problem, (double)self->size,
-                                                                      fda_overall(accuracy), mesh->twins != NULL);
+  double stored = own->form != ROWS_FOR_PLAIN
+                      ? 0
+                      : galerkin_stored_bytes(self->context, &own->problem, (double)self->size, fda_overall(accuracy),
+                                              mesh->twins && mesh->walls.fluid_count == 1);
   own->is_stored = stored > 0;
   if (!galerkin_open_scheme(own, galerkin_kernels_of(own, accuracy), FAST_SHARE * fda_overall(accuracy))) return false;
   self->slow_to_converge = own->form == ROWS_FOR_CURLS;

@@ -1,5 +1,5 @@
 /* Memory and time of a whole job: the library's estimate at a few frequencies, and what this side adds to it. */
-#include "proto/bind/model.h"
+#include "proto/bind/motion.h"
 
 #include "base/vector3.h"
 #include "proto/hrtf/request.h"
@@ -14,6 +14,8 @@ static const double PROCESS_BYTES = 11e6, THREAD_BYTES = 5e5;
 static const double MATRIX_WORK_BYTES = 1.3e7;
 /* Measured costs on one core, in seconds. */
 static const double STORE_SECONDS = 3e-3, STORE_SECONDS_PER_BYTE = 3e-9;
+/* At each frequency of a motion: to read a node, and to sum what a moving triangle gives the right-hand side. */
+static const double MOTION_SECONDS = 3e-7, MOVING_SECONDS = 3e-6;
 static const double PAIR_SECONDS = 5e-9, FAST_SECONDS_PER_POINT = 8e-6;
 /* Of a solve: what an angle between others takes, without and with an estimate of its error. */
 static const double ANGLE_SHARE = 0.04, ESTIMATED_ANGLE_SHARE = 0.5;
@@ -57,6 +59,7 @@ static double output_seconds(const job_model *model, int threads) {
     work += job->direct_field ? direct : fmin(direct, FAST_SECONDS_PER_POINT * (triangles + counts[i]));
   }
   double bytes = sizeof(fdbem_complex) * (2 * triangles + counts[0] + counts[1]);
+  if (job->motion_count && !model->is_evaluation) work += MOVING_SECONDS * triangles;
   return images * work / threads + STORE_SECONDS + STORE_SECONDS_PER_BYTE * bytes;
 }
 
@@ -196,6 +199,15 @@ static bool sample_sweep(estimator work, const size_t *chosen, size_t count, tim
   return good;
 }
 
+static double reading_seconds(const job_model *model) {
+  double seconds = 0;
+  for (size_t i = 0; model->motions && i < model->job->motion_count; i++) {
+    const fdbem_motion_info *info = model->motions->bindings[i].info;
+    if (info) seconds = fmax(seconds, MOTION_SECONDS * (double)info->node_count * (double)info->frame_count);
+  }
+  return seconds;
+}
+
 static bool estimate_solves(const estimator *work, api_problem *problem) {
   const job_request *job = work->model->job;
   job_estimate *estimate = work->estimate;
@@ -205,6 +217,7 @@ static bool estimate_solves(const estimator *work, api_problem *problem) {
   if (!sample_sweep(*work, chosen, count, samples, &once, problem)) return false;
   for (size_t i = 0; i < count; i++)
     estimate->frequency_seconds = fmax(estimate->frequency_seconds, samples[i].seconds[0] + once);
+  estimate->seconds = estimate->most_seconds = reading_seconds(work->model);
   once = (double)count * once / (double)job->frequency_count;
   for (size_t i = 0; i < job->frequency_count; i++) {
     double seconds = interpolate(samples, count, job->wavenumbers[i], 0) + once;

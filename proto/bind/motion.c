@@ -151,7 +151,7 @@ static bool describe(const job_model *model, const motion_binding *binding, json
 
 /* Reading and matching a file is over before the solve, but a process seldom gives all of that memory back. */
 static void count_memory(job_model *model, const motion_binding *binding) {
-  enum { BYTES_A_NODE = 100 };
+  enum { BYTES_A_NODE = 50 };
   for (const motion_binding *earlier = model->motions->bindings; earlier < binding; earlier++)
     if (earlier->source == binding->source) return;
   model->job->memory_bytes += BYTES_A_NODE * binding->info->node_count;

@@ -193,6 +193,8 @@ def hard_cases() -> dict[str, Case]:
     folders = sorted(path.parent for kind in ("accuracy", "speed") for path in FOLDERS.glob(f"{kind}/*/job.json"))
     meshes = {"tube-in-baffle": "tube.msh", "blocks-touching": "blocks.msh", "cabin": "air-only.msh"}
     cases = {f"case-{name}": from_folder(FOLDERS / "fluids" / name, mesh) for name, mesh in meshes.items()}
+    cases["case-almost-on-plane"] = from_folder(FOLDERS / "files" / "almost-on-plane")
+    cases["case-material-names"] = from_folder(FOLDERS / "files" / "material-names", "room.obj")
     cases["case-horn-as-sheet"] = from_folder(FOLDERS / "fluids" / "horn-as-sheet", "walled.msh")
     return {f"case-{folder.name}": from_folder(folder) for folder in folders} | cases
 

@@ -1,4 +1,6 @@
-/* What saves memory or time must leave the solution as it was: rows that are made again, a sweep, and spare blocks. */
+/* What saves memory or time must leave the solution as it was: rows that are made again or checked together, a sweep,
+ * and spare blocks. */
+#include "adapt/study.h"
 #include "bem/constant.h"
 #include "solve/system.h"
 #include "support.h"
@@ -65,6 +67,52 @@ static void three_fifths_of_the_memory_will_do(void **state) {
   fdbem_surface_destroy(surface);
 }
 
+/* One solution is quiet, and one moves a few triangles. None needs to solve anything. */
+static void compare_checks(linear_system *system, size_t triangles) {
+  enum { COUNT = 3, ROWS = 9 };
+  const discretisation *elements = system->elements;
+  double complex *values = keep(triangles, sizeof *values), together[COUNT][ROWS], alone[ROWS];
+  values[0] = values[triangles / 2] = 5;
+  const fdbem_excitation excitations[COUNT] = {PLANE_WAVE, {.values = values}, {0}};
+  uint32_t rows[ROWS];
+  for (size_t i = 0; i < ROWS; i++) rows[i] = (uint32_t)(i * elements->size / ROWS);
+  row_check block = {.rows = rows, .row_count = ROWS, .count = COUNT};
+  for (size_t i = 0; i < COUNT; i++) {
+    double complex *unknowns = keep(elements->size, sizeof *unknowns);
+    for (size_t row = 0; row < elements->size; row++) unknowns[row] = random_complex() * (i == 2 ? 1e-12 : 1);
+    block.excitations[i] = &excitations[i];
+    block.unknowns[i] = unknowns;
+    block.residuals[i] = together[i];
+  }
+  assert_true(system_build(system) && elements->methods->check_rows(elements, &block));
+  for (size_t i = 0; i < COUNT; i++) {
+    assert_true(elements->methods->check_rows(
+        elements, &(row_check){rows, ROWS, 1, {&excitations[i]}, {block.unknowns[i]}, {alone}}));
+    assert_below(difference(together[i], alone, ROWS), 1e-5);
+  }
+}
+
+static void a_block_is_checked_as_its_solutions_would_be_alone(void **state) {
+  (void)state;
+  fdbem_context *context = shared_context();
+  fdbem_surface *surface = make_surface(3, NULL, NULL);
+  fdbem_problem problem = mixed_problem(surface, 3);
+  linear_system system;
+  solver_task task = {0};
+  solver_study *study = keep(1, sizeof *study);
+  context_begin(context);
+  assert_true(system_plan(&system, constant_create(context, surface, &problem, NULL), &problem));
+  compare_checks(&system, triangle_count(surface));
+  system_close(&system);
+  assert_true(task_open(&task, context, surface, &problem, &(fdbem_settings){.elements = FDBEM_ELEMENTS_LINEAR}) &&
+              study_open(study, &task));
+  compare_checks(&study->stage.low, triangle_count(surface));
+  study_close(study);
+  arena_clear(&task.memory);
+  assert_ok(context_end(context, &error));
+  fdbem_surface_destroy(surface);
+}
+
 static fdbem_answer *answer_to(fdbem_excitation excitation, const fdbem_surface *surface, const fdbem_problem *problem,
                                fdbem_elements elements, double accuracy, fdbem_sweep *sweep) {
   fdbem_settings *settings = NULL;
@@ -114,8 +162,8 @@ static void a_sweep_keeps_the_refined_surface_of_a_large_model(void **state) {
     assert_ok(fdbem_sweep_create(shared_context(), surface, &sweep, &error));
     for (int step = 0; step < 2; step++) {
       fdbem_problem problem = problem_at((level == 5 ? 12 : 2) + 0.01 * step, 1e-3, FDBEM_METHOD_AUTO);
-      fdbem_answer *answer =
-          answer_to((fdbem_excitation){&close, 1, NULL}, surface, &problem, FDBEM_ELEMENTS_AUTO, 0.004, sweep);
+      fdbem_answer *answer = answer_to((fdbem_excitation){&close, 1, NULL}, surface, &problem, FDBEM_ELEMENTS_AUTO,
+                                       level == 5 ? 0.001 : 0.004, sweep);
       const fdbem_answer_info *info = fdbem_answer_get_info(answer);
       assert_true(info->report.accurate);
       assert_true(step && level == 5 ? info->rounds == 1 : info->rounds > 1);
@@ -180,6 +228,7 @@ static void spare_blocks_are_reused_without_overlap_or_growth(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(every_step_of_thrift_is_smaller_and_keeps_the_promise),
                                      cmocka_unit_test(three_fifths_of_the_memory_will_do),
+                                     cmocka_unit_test(a_block_is_checked_as_its_solutions_would_be_alone),
                                      cmocka_unit_test(a_sweep_saves_iterations_and_changes_no_answer),
                                      cmocka_unit_test(a_sweep_keeps_the_refined_surface_of_a_large_model),
                                      cmocka_unit_test(a_sweep_is_for_one_surface),

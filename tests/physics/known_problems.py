@@ -83,8 +83,8 @@ def from_reference(name: str, job: Json, mesh: Optional[Path] = None) -> Problem
     return Problem({**job, "far_field": {"directions": table[:, :3]}}, table[:, 3] + 1j * table[:, 4], mesh)
 
 
-def cube() -> Problem:
-    vertices, triangles = shapes.box([1, 1, 1], [1, 1, 1])
+def cube(cells: int = 1) -> Problem:
+    vertices, triangles = shapes.box([1, 1, 1], 3 * [cells])
     mesh = shapes.inline((vertices - 0.5, triangles))
     return from_reference("cube", {"mesh": mesh, "wavenumber": 4 * np.pi, "sources": plane_wave(1, 0.6, 0.3)})
 

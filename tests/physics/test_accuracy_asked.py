@@ -6,11 +6,12 @@ import json
 import subprocess
 
 import pytest
-from known_problems import HORN, PROBLEMS
-from support.cli_runs import ROOT
+from known_problems import HORN, PROBLEMS, cube, spiral
+from support.cli_runs import ROOT, SHARED_DATA, relative_error
 
 CASES = ROOT / "tests" / "cases" / "accuracy"
 ROWS = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
+HEAD = SHARED_DATA / "meshes" / "head_mesh2hrtf_16kHz.ply"
 QUICK_WHEN_FINE = ["rigid sphere", "echo of a sphere", "shadow of a sphere", "thin wall"]
 
 
@@ -52,3 +53,25 @@ def test_the_error_is_within_the_accuracy_and_near_its_estimate(runs, name, accu
 def test_a_cube_of_twelve_triangles_needs_few_unknowns(runs):
     results, error = PROBLEMS["cube"]().solve(runs, accuracy=0.002)
     assert error < 0.002 and results.cases[0]["unknowns"] <= 6000
+
+
+def test_the_corrected_solution_is_the_answer_where_the_linear_one_falls_short(runs):
+    problem = cube(cells=19)
+    linear, linear_error = problem.solve(runs, elements="linear", accuracy=0.01)
+    assert not linear.cases[0]["accurate"] and linear.cases[0]["elements"] == "linear"
+    results, error = problem.solve(runs, accuracy=0.01)
+    case = results.cases[0]
+    assert case["accurate"] and (case["elements"], case["unknowns"]) == ("quadratic", 2 * 12 * 19**2 + 2)
+    assert error < linear_error / 2 and error <= case["error_estimate"] <= 5 * error
+
+
+@pytest.mark.skipif(not HEAD.exists(), reason="the head's mesh is not here")
+def test_a_light_estimate_finds_what_the_resonance_of_an_ear_magnifies(runs):
+    job = {"mesh": {"units": "mm"}, "frequency": 4800, "boundary": [{"triangles": [8404], "velocity": 1}]}
+    job["field"] = {"points": 1.2 * spiral(100)}
+    linear, quadratic = (
+        runs.solve({**job, "solver": solver}, HEAD, formats="none")
+        for solver in ({"elements": "linear", "accuracy": 0.02}, {"elements": "quadratic"})
+    )
+    change = relative_error(linear.field(), quadratic.field())
+    assert linear.cases[0]["error_estimate"] == pytest.approx(1.5 * change, rel=0.2)
