@@ -96,6 +96,7 @@ core_sources = files(
   'galerkin/elements_fast.c',
   'galerkin/equation.c',
   'galerkin/far_part.c',
+  'galerkin/far_sums.c',
   'galerkin/incident.c',
   'galerkin/mesh.c',
   'galerkin/potentials.c',

@@ -142,13 +142,12 @@ static void add_system(const solver_task *task, int degree, double faces, double
     setup += (task->follows_another ? 0 : pow(growth, 4) * MATRIX_SECONDS) + growth * WAVE_SECONDS * waves;
     excitation =
         (light ? 4 : TYPICAL_ITERATIONS) * growth * growth * FACE_COSTS[degree].iteration_seconds * faces * mirrored;
-    bool has_sheets = sided > 1 && surface->fluid_count == 1;
-    if (has_sheets) excitation *= SHEET_ITERATIONS;
+    if (sided > 1 && surface->fluid_count == 1) excitation *= SHEET_ITERATIONS;
     double stored = light || expects_curls(task, degree, faces)
                         ? 0
-                        : galerkin_stored_bytes(task->model.context, &task->problem, size, tolerance, has_sheets);
-    bytes += stored * mirrored;
-    setup += STORING_SECONDS * stored * images;
+                        : galerkin_stored_bytes(&task->model, &task->conditions, &task->problem, size, tolerance);
+    bytes += stored;
+    setup += STORING_SECONDS * stored;
     if (stored > 0) excitation *= STORED_SHARE;
   }
   estimate->method = is_dense ? FDBEM_METHOD_DENSE : FDBEM_METHOD_DIRECTIONAL;

@@ -167,7 +167,7 @@ bool operator_open(fast_operator *op, const operator_layout *rows, const bem_bou
                         .rows = rows,
                         .boundary = boundary,
                         .quadrature = quadrature_make(model, quadrature_accuracy_for(fda_overall(accuracy)))};
-  op->distant = split_rows_quadrature(&op->quadrature);
+  op->distant = split_rows_quadrature(model, fda_overall(accuracy));
   if (!context_phase(context, "translations") ||
       !fda_plan_build(&op->plan, &rows->layout.lists, kernels_of(rows, accuracy), accuracy) ||
       !context_phase(context, "near_field"))

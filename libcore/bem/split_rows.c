@@ -18,8 +18,8 @@ static const triangle_rule THREE_POINTS = {.count = 3,
                                            .v = {-1.0 / 6, -1.0 / 6, 1.0 / 3},
                                            .weights = {1.0 / 3, 1.0 / 3, 1.0 / 3}};
 
-bem_quadrature split_rows_quadrature(const bem_quadrature *whole) {
-  return quadrature_make(whole->model, DISTANT_ALLOWANCE * whole->accuracy);
+bem_quadrature split_rows_quadrature(const bem_model *model, double accuracy) {
+  return quadrature_make(model, DISTANT_ALLOWANCE * quadrature_accuracy_for(accuracy));
 }
 
 static bool open_distant(panel_set *set, const bem_layout *layout, const bem_quadrature *quadrature,
@@ -58,8 +58,7 @@ static void survey_task(void *user, size_t task, workspace *work) {
 bool split_rows_survey(const operator_layout *rows, double accuracy, double *chunks) {
   size_t leaves = rows->layout.tree.target_leaf_count;
   survey state = {.layout = &rows->layout,
-                  .quadrature =
-                      quadrature_make(rows->layout.model, DISTANT_ALLOWANCE * quadrature_accuracy_for(accuracy)),
+                  .quadrature = split_rows_quadrature(rows->layout.model, accuracy),
                   .step = divide_up(leaves, SAMPLED_LEAVES)};
   if (!parallel_for(rows->memory.context, divide_up(leaves, state.step), survey_task, &state)) return false;
   double all_chunks = 0, all_rows = 0;

@@ -7,7 +7,7 @@
 #include "bem/operator.h"
 
 /* That of the distant entries. */
-bem_quadrature split_rows_quadrature(const bem_quadrature *whole);
+bem_quadrature split_rows_quadrature(const bem_model *model, double accuracy);
 /* The mean length of a stored row, from a sample of the leaves. */
 bool split_rows_survey(const operator_layout *rows, double accuracy, double *chunks);
 /* Makes `close` from the leaf's whole near rows, which are plain. */

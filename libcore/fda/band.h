@@ -3,6 +3,7 @@
 #ifndef FDBEM_FDA_BAND_H
 #define FDBEM_FDA_BAND_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum { BAND_NODES = 3 };
@@ -14,7 +15,8 @@ typedef struct {
 /* For cubes of up to this wavenumber times their width. */
 loss_band band_around(double loss, double unit_wavenumber, double accuracy);
 
-static inline size_t band_node_count(loss_band band) { return band.half_width > 0 ? BAND_NODES : 1; }
+static inline bool band_has_width(loss_band band) { return band.half_width > 0; }
+static inline size_t band_node_count(loss_band band) { return band_has_width(band) ? BAND_NODES : 1; }
 /* The first node is the centre. */
 double band_node(loss_band band, size_t node);
 /* What the matrix at a node counts in that for `loss`. */

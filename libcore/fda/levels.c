@@ -51,7 +51,7 @@ fdbem_cache_key basis_key(const fda_plan *plan, int depth, size_t orbit) {
   fdbem_cache_key key = level_key(plan, depth);
   (void)snprintf(key.name, sizeof key.name, "basis %zu +%d", orbit, plan->levels[depth].tightening);
   size_t used = strlen(key.name);
-  if (plan->band.half_width > 0)
+  if (band_has_width(plan->band))
     (void)snprintf(key.name + used, sizeof key.name - used, " loss %a %a", plan->band.centre, plan->band.half_width);
   return key;
 }

@@ -31,7 +31,7 @@ typedef struct {
 } order;
 
 static double level_cut(const fda_plan *plan, int depth, double cut) {
-  return cut * level_accuracy(plan, depth) * (plan->band.half_width > 0 ? BAND_CUT : 1);
+  return cut * level_accuracy(plan, depth) * (band_has_width(plan->band) ? BAND_CUT : 1);
 }
 
 static bool open_order(order *wanted, fda_plan *plan, size_t capacity) {

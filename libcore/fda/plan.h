@@ -99,7 +99,7 @@ static inline void *fda_slot_data(const fda_plan *plan, const fda_expansions *ex
 
 /* The loss that the bases are for: the true one, unless it is too slight to matter within a cube. */
 static inline double fda_basis_loss(const fda_plan *plan) {
-  return plan->band.half_width > 0 ? plan->accuracy.loss : 0;
+  return band_has_width(plan->band) ? plan->accuracy.loss : 0;
 }
 
 static inline size_t fda_slot_orbit(const fda_plan *plan, fda_side side, size_t level, size_t slot) {

@@ -56,7 +56,7 @@ fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const ker
   return (fda_plan_size){.matrix_bytes = (size_t)entries * kernels->size,
                          .work_bytes = (size_t)work,
                          .matrix_seconds =
-                             making * (plan->band.half_width > 0 ? BAND_COST : 1) + LOAD_SECONDS * entries,
+                             making * (band_has_width(plan->band) ? BAND_COST : 1) + LOAD_SECONDS * entries,
                          .pass_seconds = (PRODUCT_SECONDS * products + FETCH_SECONDS * entries) *
                                          (double)kernels->size / sizeof(float complex)};
 }

@@ -17,8 +17,8 @@ discretisation *galerkin_create(galerkin_mesh *mesh, int degree, int coupling_de
 
 /* About what the far part of a fast operator in the plain form will store, or 0 where it computes every product anew.
  */
-double galerkin_stored_bytes(const fdbem_context *context, const fdbem_problem *problem, double unknowns,
-                             double accuracy, bool has_sheets);
+double galerkin_stored_bytes(const bem_model *model, const wall_conditions *conditions, const fdbem_problem *problem,
+                             double unknowns, double accuracy);
 
 /* For a discretisation that galerkin_create made. The first says whether change_form would change it. */
 bool galerkin_may_leak(const discretisation *elements);

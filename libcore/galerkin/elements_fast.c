@@ -3,6 +3,7 @@
 
 #include "bem/fast_sum.h"
 #include "galerkin/constants.h"
+#include "mesh/surface.h"
 
 _Static_assert((int)MAX_BLOCK <= (int)MAX_POINT_VECTORS, "a block must fit one pass");
 
@@ -24,17 +25,20 @@ static bool is_thin(const galerkin_mesh *mesh) {
 
 /* Storing makes a product three times as fast, and takes about this for each unknown at three digits. It is done up to
  * the first size, or the second where many products are likely; and within a share of the budget. */
-static const double STORED_BYTES = 5000, MOST_STORED[2] = {1.2e8, 5e8}, STORED_SHARE = 0.2;
+static const double STORED_BYTES = 5000, UNPACKED_WIDTH = 1.8, MOST_STORED[2] = {1.2e8, 5e8}, STORED_SHARE = 0.2;
 enum { FEWEST_STORED_ITERATIONS = 6 };
 
-double galerkin_stored_bytes(const fdbem_context *context, const fdbem_problem *problem, double unknowns,
-                             double accuracy, bool has_sheets) {
-  double digits = fmax(3, -log10(accuracy)),
-         width = accuracy < 2 * PACKED_ACCURACY ? (double)kernels_for(context, accuracy, 1)->size / 4 : 1;
-  double bytes = STORED_BYTES * unknowns * width * digits / 3,
-         most = MOST_STORED[has_sheets || problem->excitations > 1];
-  if (context->memory.limit) most = fmin(most, STORED_SHARE * (double)context->memory.limit);
-  return problem->max_iterations >= FEWEST_STORED_ITERATIONS && bytes <= most ? bytes : 0;
+double galerkin_stored_bytes(const bem_model *model, const wall_conditions *conditions, const fdbem_problem *problem,
+                             double unknowns, double accuracy) {
+  bool one_fluid = model->surface->fluid_count == 1, has_sheets = one_fluid && fdbem_surface_get_sides(model->surface);
+  bool has_flux = !one_fluid || conditions->pressure_given || conditions->robin || conditions->transfer;
+  bool is_packed = accuracy >= 2 * PACKED_ACCURACY && !has_flux;
+  double width =
+      is_packed ? 1 : UNPACKED_WIDTH * (double)kernels_for(model->context, accuracy, 1)->size / sizeof(float complex);
+  double bytes = STORED_BYTES * unknowns * width * fmax(1, -log10(accuracy) / 3) * (0.7 + 0.3 * model->image_count);
+  double most = MOST_STORED[has_sheets || problem->excitations > 1], limit = (double)model->context->memory.limit;
+  bool fits = bytes <= most && (limit == 0 || bytes <= STORED_SHARE * limit);
+  return fits && problem->max_iterations >= FEWEST_STORED_ITERATIONS ? bytes : 0;
 }
 
 bool galerkin_lay_out(discretisation *self, const fda_accuracy *accuracy) {
@@ -45,8 +49,8 @@ bool galerkin_lay_out(discretisation *self, const fda_accuracy *accuracy) {
   if (own->is_fine && (self->enclosed || is_thin(mesh))) own->form = ROWS_FOR_CURLS;
   double stored = own->form != ROWS_FOR_PLAIN
                       ? 0
-                      : galerkin_stored_bytes(self->context, &own->problem, (double)self->size, fda_overall(accuracy),
-                                              mesh->twins && mesh->walls.fluid_count == 1);
+                      : galerkin_stored_bytes(&mesh->walls.fluids->model, &own->equation.unknowns.conditions,
+                                              &own->problem, (double)self->size, fda_overall(accuracy));
   own->is_stored = stored > 0;
   if (!galerkin_open_scheme(own, galerkin_kernels_of(own, accuracy), FAST_SHARE * fda_overall(accuracy))) return false;
   self->slow_to_converge = own->form == ROWS_FOR_CURLS;

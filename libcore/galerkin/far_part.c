@@ -1,3 +1,4 @@
+/* The trees of a far part, their costs, and what is stored with them. */
 #include "galerkin/far_part.h"
 
 #include "galerkin/curl_sums.h"
@@ -11,7 +12,7 @@ static const double NEAR_LIMIT = 900, STORED_NEAR_LIMIT = 1800;
 static const double SMALL_CLOUD = 3e5, MATRIX_SHARE = 0.8;
 /* Those take more to store. They may go this far beyond what was expected. */
 static const double STORED_GROWTH = 1.3, FEW_BYTES = 1.5e7;
-enum { DIRECTIONAL_POINTS = 8, FEW_FACES = 8192 /* take less time to test than to share out */ };
+enum { DIRECTIONAL_POINTS = 8 };
 /* H magnifies the errors of cubes narrower than the coupling. But where a few faces are far finer than their body,
  * their rows are stiffer by as much, so the accuracy rises by no more than this. */
 static const double MOST_MAGNIFICATION = 4;
@@ -36,9 +37,11 @@ static fda_accuracy accuracy_in(const far_part *far, const fluid_sum *own, const
   return made;
 }
 
+/* Packed columns share a scale. Those of a flow, or of a large admittance, would drown their neighbours. */
 static stored_packing packing_of(const far_part *far, const fda_accuracy *accuracy) {
   double overall = fda_overall(accuracy);
-  return (stored_packing){.near = overall >= PACKED_ACCURACY * fmax(2, far->equation->stiffness),
+  return (stored_packing){.near = !far->equation->unknowns.has_flux &&
+                                  overall >= PACKED_ACCURACY * fmax(2, far->equation->stiffness),
                           .far = overall >= PACKED_ACCURACY};
 }
 
@@ -108,10 +111,6 @@ static bool lay_out_fluid(far_part *far, fluid_sum *own, const fda_accuracy *acc
   return (own->sum.places && limit == best_limit) || make_tree(own, best_limit);
 }
 
-static size_t fluid_count(const far_part *far) {
-  return far->fluids ? far->equation->space.mesh->walls.fluid_count : 0;
-}
-
 bool far_part_lay_out(far_part *far, const galerkin_equation *equation, const integration_scheme *scheme, row_form form,
                       const fda_accuracy *accuracy, far_usage usage) {
   const wall_set *walls = &equation->space.mesh->walls;
@@ -120,7 +119,7 @@ bool far_part_lay_out(far_part *far, const galerkin_equation *equation, const in
                     .form = form,
                     .is_stored = usage.stored_bytes > 0};
   far->fluids = arena_new(&far->memory, fluid_sum, walls->fluid_count);
-  for (size_t f = 0; f < fluid_count(far); f++) {
+  for (size_t f = 0; f < far_fluid_count(far); f++) {
     fluid_sum *own = &far->fluids[f];
     if (!cloud_open(&own->cloud, walls, &walls->fluids[f], scheme, equation->space.nodes, &far->memory) ||
         (own->cloud.count && !lay_out_fluid(far, own, accuracy, usage)))
@@ -131,7 +130,7 @@ bool far_part_lay_out(far_part *far, const galerkin_equation *equation, const in
 
 point_sum_cost far_part_predict(const far_part *far, const kernel_set *kernels, const fda_accuracy *accuracy) {
   point_sum_cost total = {0};
-  for (const fluid_sum *own = far->fluids; own < far->fluids + fluid_count(far); own++) {
+  for (const fluid_sum *own = far->fluids; own < far->fluids + far_fluid_count(far); own++) {
     if (!own->cloud.count) continue;
     point_sum_cost cost = predict_fluid(far, own, kernels, accuracy);
     total.stored_bytes += cost.stored_bytes;
@@ -146,20 +145,11 @@ point_sum_cost far_part_predict(const far_part *far, const kernel_set *kernels, 
 }
 
 /* A target is the source of the same number. */
-static void find_sloped_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
+void fluid_sum_find_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
   const fluid_sum *own = user;
   for (size_t i = 0; i < count; i++) {
     probes[i] = point_sum_source(&own->sum, own->sum.places[targets[i]]);
     for (size_t axis = 0; axis < 3; axis++) probes[i].slope[axis] *= own->couplings[targets[i]];
-  }
-}
-
-static void find_plain_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
-  const fluid_sum *own = user;
-  const point_arrays *arrays = &own->sum.arrays;
-  for (size_t i = 0; i < count; i++) {
-    const double *position = arrays->positions + own->sum.places[targets[i]];
-    probes[i] = (probe){.position = {position[0], position[arrays->stride], position[2 * arrays->stride]}};
   }
 }
 
@@ -177,7 +167,7 @@ static size_t list_targets(const void *user, size_t target, point_term terms[MAX
 }
 
 static void find_stored_probes(const void *user, const uint32_t *targets, size_t count, probe *probes) {
-  find_sloped_probes(((const fluid_terms *)user)->own, targets, count, probes);
+  fluid_sum_find_probes(((const fluid_terms *)user)->own, targets, count, probes);
 }
 
 static bool store_fluid(const far_part *far, fluid_sum *own, const fda_accuracy *accuracy) {
@@ -192,7 +182,7 @@ static bool store_fluid(const far_part *far, fluid_sum *own, const fda_accuracy 
 }
 
 bool far_part_open(far_part *far, const kernel_set *kernels, const fda_accuracy *accuracy) {
-  for (fluid_sum *own = far->fluids; own < far->fluids + fluid_count(far); own++) {
+  for (fluid_sum *own = far->fluids; own < far->fluids + far_fluid_count(far); own++) {
     fda_accuracy own_accuracy = accuracy_in(far, own, accuracy);
     if (own->cloud.count && !(point_sum_open(&own->sum, kernels, &own_accuracy) &&
                               cloud_place_sources(&own->cloud, &own->sum, own->weights) &&
@@ -203,7 +193,7 @@ bool far_part_open(far_part *far, const kernel_set *kernels, const fda_accuracy 
 }
 
 void far_part_release(far_part *far) {
-  for (size_t f = 0; f < fluid_count(far); f++) {
+  for (size_t f = 0; f < far_fluid_count(far); f++) {
     stored_sum_close(&far->fluids[f].stored);
     point_sum_release(&far->fluids[f].sum);
   }
@@ -211,145 +201,7 @@ void far_part_release(far_part *far) {
 
 void far_part_close(far_part *far) {
   far_part_release(far);
-  for (size_t f = 0; f < fluid_count(far); f++) point_sum_close(&far->fluids[f].sum);
+  for (size_t f = 0; f < far_fluid_count(far); f++) point_sum_close(&far->fluids[f].sum);
   arena_clear(&far->memory);
   far->fluids = NULL;
-}
-
-fluid_pass *far_part_reserve(const far_part *far, size_t vectors, arena *memory) {
-  if (far->form == ROWS_FOR_CURLS) vectors = CURL_DENSITIES;
-  fluid_pass *passes = arena_new(memory, fluid_pass, fluid_count(far));
-  for (size_t f = 0; passes && f < fluid_count(far); f++) {
-    const fluid_sum *own = &far->fluids[f];
-    if (own->cloud.count && !point_pass_open(&passes[f].pass, &own->sum, vectors, memory)) return NULL;
-    for (size_t i = 0; i < vectors; i++)
-      passes[f].readings[i] = arena_new(memory, double complex, own->cloud.spot_count);
-    if (own->stored.sum)
-      passes[f].results = arena_allocate_unset(memory, vectors * own->stored.result_count, own->sum.plan.kernels->size);
-  }
-  return context_running(memory->context) ? passes : NULL;
-}
-
-/* Adds the readings at a face's points, times their weights and each function, to the rows. With `spots`, point i has
- * readings[spots[i]]. */
-static void test_face(const galerkin_space *space, size_t face, const area_rule *rule, const double *weights,
-                      const uint32_t *spots, const double complex *readings, double complex *rows) {
-  for (size_t i = 0; i < space->face_nodes; i++) {
-    double complex sum = 0;
-    for (size_t point = 0; point < rule->count; point++)
-      sum += weights[point] * rule->values[point * space->face_nodes + i] * readings[spots ? spots[point] : point];
-    rows[nodes_of(space, face)[i]] += sum;
-  }
-}
-
-typedef struct {
-  const far_part *far;
-  const fluid_pass *passes;
-  size_t count;
-  double complex *const *rows;
-  bool curls;
-} testing;
-
-static void test_task(void *user, size_t first, size_t end, workspace *work) {
-  (void)work;
-  const testing *run = user;
-  const galerkin_space *space = &run->far->equation->space;
-  for (size_t face = first; face < end; face++) {
-    size_t fluid = space->mesh->walls.faces[face].fluid;
-    const fluid_sum *own = &run->far->fluids[fluid];
-    size_t point = cloud_first(&own->cloud, face);
-    const uint32_t *spots = own->cloud.spots ? own->cloud.spots + point : NULL;
-    if (run->curls)
-      curls_test_face(space, &own->cloud, face, own->couplings[point], run->passes[fluid].readings, run->rows[0]);
-    for (size_t vector = 0; !run->curls && vector < run->count; vector++)
-      test_face(space, face, cloud_rule(&own->cloud, face), own->weights + point, spots,
-                run->passes[fluid].readings[vector] + (spots ? 0 : point), run->rows[vector]);
-  }
-}
-
-/* The curl form takes the pressure of one vector. */
-static bool add_pass(const far_part *far, fluid_pass *passes, const wall_traces *traces, size_t count, bool curls,
-                     double complex *const *rows) {
-  const galerkin_space *space = &far->equation->space;
-  for (size_t f = 0; f < fluid_count(far); f++) {
-    const fluid_sum *own = &far->fluids[f];
-    point_pass *pass = &passes[f].pass;
-    if (!own->cloud.count) continue;
-    bool loaded = curls ? curls_set_strengths(&own->cloud, &own->sum, traces->pressure, pass)
-                        : cloud_set_strengths(&own->cloud, &own->sum, own->weights, traces, count, pass);
-    if (!loaded || !point_pass_expand(pass, &own->sum) ||
-        !point_pass_read(pass, &own->sum, curls ? find_plain_probes : find_sloped_probes, own, passes[f].readings))
-      return false;
-  }
-  testing run = {far, passes, count, rows, curls};
-  if (space->mesh->walls.count > FEW_FACES) return for_each_face(space, test_task, &run);
-  test_task(&run, 0, space->mesh->walls.count, NULL);
-  return true;
-}
-
-bool far_part_add(const far_part *far, fluid_pass *passes, const wall_traces *traces, size_t count,
-                  double complex *const *rows) {
-  if (far->form == ROWS_FOR_PLAIN) return add_pass(far, passes, traces, count, false, rows);
-  wall_traces fluxes[MAX_POINT_VECTORS];
-  bool any_flux = false;
-  for (size_t i = 0; i < count; i++) {
-    fluxes[i] = (wall_traces){.flux = traces[i].flux};
-    any_flux |= traces[i].flux != NULL;
-    if (traces[i].pressure && !add_pass(far, passes, &traces[i], 1, true, &rows[i])) return false;
-  }
-  return !any_flux || add_pass(far, passes, fluxes, count, false, rows);
-}
-
-bool far_part_add_stored(const far_part *far, fluid_pass *passes, void *const *unknowns, size_t count,
-                         double complex *const *rows) {
-  for (size_t f = 0; f < fluid_count(far); f++) {
-    const stored_sum *stored = &far->fluids[f].stored;
-    passes[f].pass.expansions.count = count;
-    if (stored->sum && !stored_sum_apply(stored, &passes[f].pass.expansions, passes[f].results, unknowns, rows))
-      return false;
-  }
-  return true;
-}
-
-static bool add_directly_in(const row_request *request, const point_cloud *cloud, const wall_traces *traces,
-                            size_t vectors, double complex *const *rows, arena *memory) {
-  size_t first = cloud->fluid->first, end = first + cloud->fluid->count, count = 0;
-  for (size_t face = first; face < end; face++) count += request->chosen[face] ? cloud_rule(cloud, face)->count : 0;
-  probe *probes = arena_new(memory, probe, count);
-  double *weights = arena_new(memory, double, count);
-  double complex *readings = arena_new(memory, double complex, vectors *count);
-  if (!probes || !weights || !readings) return false;
-  for (size_t face = first, at = 0; face < end; face++) {
-    if (!request->chosen[face]) continue;
-    const area_rule *rule = cloud_rule(cloud, face);
-    face_map map = face_map_of(cloud->walls, face, 0, 0);
-    for (size_t i = 0; i < rule->count; i++, at++) {
-      weights[at] = rule->weights[i] *
-                    face_locate(&map, rule->places[i][0], rule->places[i][1], probes[at].position, probes[at].slope);
-      for (int axis = 0; axis < 3; axis++) probes[at].slope[axis] *= request->couplings[face];
-    }
-  }
-  if (!cloud_sum_directly(cloud, request->scheme->kernels, traces, vectors, probes, NULL, count, readings))
-    return false;
-  for (size_t face = first, at = 0; face < end; face++) {
-    if (!request->chosen[face]) continue;
-    for (size_t i = 0; i < vectors; i++)
-      test_face(request->space, face, cloud_rule(cloud, face), weights + at, NULL, readings + i * count + at, rows[i]);
-    at += cloud_rule(cloud, face)->count;
-  }
-  return true;
-}
-
-bool far_part_add_directly(const row_request *request, const wall_traces *traces, size_t vectors,
-                           double complex *const *rows) {
-  const wall_set *walls = &request->space->mesh->walls;
-  arena memory = {walls->memory.context, NULL};
-  bool good = true;
-  for (size_t f = 0; good && f < walls->fluid_count; f++) {
-    point_cloud cloud;
-    good = cloud_open(&cloud, walls, &walls->fluids[f], request->scheme, request->space->nodes, &memory) &&
-           add_directly_in(request, &cloud, traces, vectors, rows, &memory);
-    arena_clear(&memory);
-  }
-  return good;
 }

@@ -28,6 +28,13 @@ typedef struct {
   bool is_stored; /* or is to be, once it is open */
 } far_part;
 
+static inline size_t far_fluid_count(const far_part *far) {
+  return far->fluids ? far->equation->space.mesh->walls.fluid_count : 0;
+}
+
+/* Of the plain form, with a fluid_sum as its user. */
+probe_finder fluid_sum_find_probes;
+
 /* Work space for a block of vectors. */
 typedef struct {
   point_pass pass;

@@ -98,6 +98,24 @@ static void every_kernel_set_and_method_gives_one_answer(void **state) {
   fdbem_surface_destroy(surface);
 }
 
+/* The columns of a nearly soft lining are a million times those beside them. */
+static void stored_rows_hold_unknowns_of_any_size(void **state) {
+  (void)state;
+  fdbem_surface *surface = make_surface(3, NULL, NULL);
+  size_t count = triangle_count(surface);
+  double complex *robin = keep(count, sizeof *robin);
+  for (size_t i = 0; i < count; i++) robin[i] = triangle_of(surface, i).centre[0] > 0.3 ? -1e6 * I : 0;
+  fdbem_problem problem = problem_at(4, 1e-3, FDBEM_METHOD_DENSE);
+  problem.robin = robin;
+  const double complex *dense = pressures_with(shared_context(), surface, &problem, DEGREES[0], PLANE_WAVE);
+  problem.method = FDBEM_METHOD_DIRECTIONAL;
+  fdbem_answer *answer = answer_with(shared_context(), surface, &problem, DEGREES[0], 0, PLANE_WAVE);
+  assert_below(fdbem_answer_get_info(answer)->report.operator_error, 1e-3);
+  assert_below(difference(fdbem_answer_get_info(answer)->pressure, dense, count), 3e-3);
+  fdbem_answer_destroy(answer);
+  fdbem_surface_destroy(surface);
+}
+
 /* The mesh is large and even, so the linear operator's own points make the estimate. */
 static void the_light_estimate_is_the_distance_to_the_next_degree(void **state) {
   (void)state;
@@ -132,6 +150,7 @@ static void the_light_estimate_is_the_distance_to_the_next_degree(void **state) 
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(integrals_hold_on_slivers_and_across_narrow_gaps),
                                      cmocka_unit_test(every_kernel_set_and_method_gives_one_answer),
+                                     cmocka_unit_test(stored_rows_hold_unknowns_of_any_size),
                                      cmocka_unit_test(the_light_estimate_is_the_distance_to_the_next_degree)};
   return cmocka_run_group_tests(tests, NULL, release_shared);
 }

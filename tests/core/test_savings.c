@@ -155,7 +155,7 @@ static void a_sweep_saves_iterations_and_changes_no_answer(void **state) {
 /* A source close to the surface asks for refinement under it. A small model is refined afresh, as it would be alone. */
 static void a_sweep_keeps_the_refined_surface_of_a_large_model(void **state) {
   (void)state;
-  const fdbem_source close = {FDBEM_POINT_SOURCE, {1.004, 0.02, 0.01}, 1};
+  const fdbem_source close = {FDBEM_POINT_SOURCE, {1.001, 0.02, 0.01}, 1};
   for (int level = 2; level <= 5; level += 3) {
     fdbem_surface *surface = make_surface(level, NULL, NULL);
     fdbem_sweep *sweep = NULL;
@@ -163,7 +163,7 @@ static void a_sweep_keeps_the_refined_surface_of_a_large_model(void **state) {
     for (int step = 0; step < 2; step++) {
       fdbem_problem problem = problem_at((level == 5 ? 12 : 2) + 0.01 * step, 1e-3, FDBEM_METHOD_AUTO);
       fdbem_answer *answer = answer_to((fdbem_excitation){&close, 1, NULL}, surface, &problem, FDBEM_ELEMENTS_AUTO,
-                                       level == 5 ? 0.001 : 0.004, sweep);
+                                       level == 5 ? 0.0016 : 0.004, sweep);
       const fdbem_answer_info *info = fdbem_answer_get_info(answer);
       assert_true(info->report.accurate);
       assert_true(step && level == 5 ? info->rounds == 1 : info->rounds > 1);
