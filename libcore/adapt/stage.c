@@ -1,5 +1,6 @@
 #include "adapt/stage_parts.h"
 
+#include "adapt/sweep.h"
 #include "galerkin/background.h"
 #include "galerkin/transfer.h"
 
@@ -42,8 +43,10 @@ bool stage_open(solver_stage *stage, const solver_task *task, const tiling *tile
   double start = seconds_now();
   stage->task = task;
   stage->plan = plan;
-  bool good = context_phase(task->model.context, "tree") &&
-              galerkin_mesh_open(&stage->mesh, &task->model, task->media, tiles) && plan_system(stage, false);
+  bool good =
+      context_phase(task->model.context, "tree") && galerkin_mesh_open(&stage->mesh, &task->model, task->media, tiles);
+  if (good) sweep_lend_contacts(task, &stage->mesh);
+  good = good && plan_system(stage, false);
   stage->setup_seconds += seconds_now() - start;
   return good;
 }
@@ -59,6 +62,7 @@ void stage_close(solver_stage *stage) {
   bubbles_close(&stage->bubbles);
   stage_close_system(stage, &stage->high);
   stage_close_system(stage, &stage->low);
+  if (stage->task) sweep_keep_mesh(stage->task, &stage->mesh);
   galerkin_mesh_close(&stage->mesh);
 }
 

@@ -6,7 +6,7 @@
 
 /* Shares of the accuracy: what refinement aims for; from where the algebra's error is cut, to what, and below what it
  * may grow again. */
-static const double AIM = 0.9, AIM_IN_SWEEP = 0.7; /* the latter leaves room for the next frequency */
+static const double AIM = 0.9, AIM_IN_SWEEP = 0.65; /* the latter leaves room for the next frequency */
 static const double ALGEBRA_ALLOWED = 0.4, ALGEBRA_AIM = 0.25, ALGEBRA_IDLE = 0.015;
 /* An algebraic error of this many tolerances is a sign of leaks in the plain form. */
 static const double LEAKING = 8;

@@ -19,6 +19,7 @@ static void clear_trails(fdbem_sweep *sweep) {
 static void clear(fdbem_sweep *sweep) {
   clear_trails(sweep);
   preconditioner_close(&sweep->inverse);
+  galerkin_mesh_close(&sweep->mesh);
   arena_clear(&sweep->refined.tiles.memory);
   sweep->refined.tiles.count = 0;
 }
@@ -39,6 +40,19 @@ void sweep_end(const solver_task *task) {
   fdbem_sweep *sweep = task->settings.sweep;
   const memory_pool *pool = sweep ? &sweep->context->memory : NULL;
   if (pool && pool->limit && pool->peak > pool->limit / 2) clear(sweep);
+}
+
+void sweep_lend_contacts(const solver_task *task, galerkin_mesh *mesh) {
+  if (!task->settings.sweep) return;
+  mesh_take_contacts(mesh, &task->settings.sweep->mesh);
+  galerkin_mesh_close(&task->settings.sweep->mesh);
+}
+
+void sweep_keep_mesh(const solver_task *task, galerkin_mesh *mesh) {
+  if (!task->settings.sweep || !mesh->contacts) return;
+  galerkin_mesh_close(&task->settings.sweep->mesh);
+  task->settings.sweep->mesh = *mesh;
+  *mesh = (galerkin_mesh){.contacts = NULL};
 }
 
 solution_trail *sweep_trail(const solver_task *task, size_t index, size_t count) {

@@ -114,10 +114,20 @@ static bool start_amounts(bubble_rows *bubbles, const bubble_run *run, wall_trac
   return good;
 }
 
-/* Takes the sparse part of A_bl u away, and divides by d. `linear` is work space for a vector. */
-static void finish_amounts(const bubble_rows *bubbles, const bubble_run *run, void *linear) {
+typedef struct {
+  const bubble_rows *bubbles;
+  const bubble_run *runs;
+  const correction_matrix *linear;
+} bubble_block;
+
+/* Takes the sparse part of A_bl u from a run's amounts, and divides by d. */
+static void finish_amounts(void *user, size_t index, workspace *work) {
+  const bubble_rows *bubbles = ((const bubble_block *)user)->bubbles;
+  const bubble_run *run = &((const bubble_block *)user)->runs[index];
   const correction_matrix *cross = &bubbles->cross;
   size_t count = bubbles->high->space.count;
+  void *linear = workspace_take(work, count, cross->kernels->size);
+  if (!linear) return;
   for (size_t node = 0; node < count; node++)
     complex_put(cross->kernels, linear, node, is_bubble(bubbles, node) ? 0 : run->linear[bubbles->low_nodes[node]]);
   for (size_t row = 0; row < count; row++) {
@@ -133,14 +143,13 @@ bool bubbles_find_amounts(bubble_rows *bubbles, const bubble_run *runs, size_t c
   arena memory = {bubbles->memory.context, NULL};
   wall_traces traces[MAX_POINT_VECTORS];
   double complex *amounts[MAX_POINT_VECTORS];
-  void *linear = arena_allocate(&memory, bubbles->high->space.count, bubbles->cross.kernels->size);
-  bool good = linear != NULL;
+  bool good = true;
   for (size_t i = 0; good && i < count; i++) {
     amounts[i] = runs[i].amounts;
     good = start_amounts(bubbles, &runs[i], &traces[i], &memory);
   }
-  good = good && add_far_rows(bubbles, traces, count, amounts, &memory);
-  for (size_t i = 0; good && i < count; i++) finish_amounts(bubbles, &runs[i], linear);
+  good = good && add_far_rows(bubbles, traces, count, amounts, &memory) &&
+         parallel_for(memory.context, count, finish_amounts, &(bubble_block){bubbles, runs, NULL});
   arena_clear(&memory);
   return good;
 }
@@ -194,18 +203,21 @@ static void add_linear(const bubble_rows *bubbles, const double complex *linear,
   }
 }
 
-/* Adds g to the amounts, and the sparse parts to the residual. */
-static bool start_residual(const bubble_rows *bubbles, const correction_matrix *linear, const bubble_run *run) {
+/* Adds g to a run's amounts, and the sparse parts to its residual. */
+static void start_residual(void *user, size_t index, workspace *work) {
+  (void)work;
+  const bubble_block *block = user;
+  const bubble_rows *bubbles = block->bubbles;
+  const bubble_run *run = &block->runs[index];
   size_t size = bubbles->low->equation->space.count;
   arena memory = {bubbles->memory.context, NULL};
   double complex *mean = arena_new(&memory, double complex, size);
   double *masses = arena_new(&memory, double, size);
   bool good = mean && masses;
   if (good) cancel_mean(bubbles, run->amounts, masses, mean);
-  good = good && subtract_near_rows(bubbles, linear, run->amounts, mean, run->residual, &memory);
+  good = good && subtract_near_rows(bubbles, block->linear, run->amounts, mean, run->residual, &memory);
   if (good) add_linear(bubbles, mean, run->amounts);
   arena_clear(&memory);
-  return good;
 }
 
 bool bubbles_find_residuals(const bubble_rows *bubbles, const correction_matrix *linear, const bubble_run *runs,
@@ -214,10 +226,10 @@ bool bubbles_find_residuals(const bubble_rows *bubbles, const correction_matrix 
   arena memory = {bubbles->memory.context, NULL};
   wall_traces traces[MAX_POINT_VECTORS];
   double complex *rows[MAX_POINT_VECTORS], *lowered = arena_new(&memory, double complex, low->space.count);
-  bool good = lowered != NULL;
+  bool good = lowered && parallel_for(memory.context, count, start_residual, &(bubble_block){bubbles, runs, linear});
   for (size_t i = 0; good && i < count; i++) {
     rows[i] = arena_new(&memory, double complex, high->space.count);
-    good = rows[i] && start_residual(bubbles, linear, &runs[i]);
+    good = rows[i] != NULL;
     traces[i] = unknowns_traces(&high->unknowns, NULL, runs[i].amounts, &memory);
   }
   good = good && add_far_rows(bubbles, traces, count, rows, &memory);

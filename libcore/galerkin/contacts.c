@@ -165,7 +165,7 @@ static void search_task(void *user, size_t task, workspace *work) {
   for (size_t i = first; fits && i < end; i++)
     fits = (i % RUN || find_candidates(search, i, min_size(end, i + RUN), &candidates)) &&
            list_contacts(search, search->fluid->first + i, &candidates, &found);
-  contact *kept = fits ? arena_new(&search->mesh->memory, contact, found.count) : NULL;
+  contact *kept = fits ? arena_new(&search->mesh->contact_memory, contact, found.count) : NULL;
   if (!fits) context_no_memory(work->memory.context);
   if (kept && found.count) memcpy(kept, found.items, found.count * sizeof *kept);
   for (size_t i = first; kept && i < end; i++) {
@@ -183,7 +183,7 @@ bool mesh_find_contacts(galerkin_mesh *mesh) {
   fdbem_context *context = mesh->memory.context;
   arena memory = {context, NULL};
   searcher search = {.mesh = mesh, .balls = arena_new(&memory, ball, walls->count)};
-  mesh->contacts = arena_new(&mesh->memory, contact_list, walls->count);
+  mesh->contacts = arena_new(&mesh->contact_memory, contact_list, walls->count);
   for (size_t face = 0; search.balls && face < walls->count; face++) search.balls[face] = ball_of(&walls->faces[face]);
   for (size_t fluid = 0; fluid < walls->fluid_count && context_running(context); fluid++) {
     search.fluid = &walls->fluids[fluid];
@@ -194,4 +194,30 @@ bool mesh_find_contacts(galerkin_mesh *mesh) {
   arena_clear(&memory);
   if (!context_running(context)) mesh->contacts = NULL;
   return context_running(context);
+}
+
+static bool has_same_images(const bem_model *first, const bem_model *second) {
+  bool same = first->image_count == second->image_count;
+  for (int image = 0; same && image < first->image_count; image++)
+    same = first->images[image].flips == second->images[image].flips;
+  return same;
+}
+
+static bool is_same_face(const wall_face *first, const wall_face *second) {
+  bool same = first->side == second->side;
+  for (int i = 0; i < 9; i++) same &= first->corners[i / 3][i % 3] == second->corners[i / 3][i % 3];
+  return same;
+}
+
+void mesh_take_contacts(galerkin_mesh *mesh, galerkin_mesh *earlier) {
+  const wall_set *own = &mesh->walls, *other = &earlier->walls;
+  bool same = earlier->contacts && !mesh->contacts && own->count == other->count;
+  for (size_t f = 0; same && f < own->fluid_count; f++)
+    same = has_same_images(&own->fluids[f].model, &other->fluids[f].model);
+  for (size_t face = 0; same && face < own->count; face++) same = is_same_face(&own->faces[face], &other->faces[face]);
+  if (!same) return;
+  mesh->contact_memory = earlier->contact_memory;
+  mesh->contacts = earlier->contacts;
+  earlier->contact_memory.blocks = NULL;
+  earlier->contacts = NULL;
 }

@@ -9,6 +9,8 @@ typedef struct {
   const unknown_map *map;
   const double *row_scales;
   const correction_options *options;
+  arena memory;
+  uint32_t **listed; /* [tasks] */
 } builder;
 
 /* With `kinds`, a row takes only the columns of the other kind. */
@@ -43,41 +45,49 @@ static size_t list_columns(const builder *build, uint32_t row, index_set *faces,
   return group;
 }
 
-/* Counts the rows' entries while there is no room for the columns, and lists them once there is. */
+/* Lists the columns of a task's rows in a block of its own, and counts them. */
 static void pattern_task(void *user, size_t task, workspace *work) {
-  const builder *build = user;
+  builder *build = user;
   const correction_matrix *matrix = build->matrix;
   const galerkin_space *space = build->map->space;
   size_t face_count = space->mesh->walls.count;
   index_set faces = {workspace_new(work, uint32_t, face_count), workspace_new(work, uint32_t, face_count), 0};
   index_set columns = {workspace_new(work, uint32_t, space->count), workspace_new(work, uint32_t, space->count), 0};
-  for (size_t row = task * ROWS_PER_TASK; !work->failed && row < min_size(space->count, (task + 1) * ROWS_PER_TASK);
-       row++) {
+  index_list listed = {0};
+  bool fits = !work->failed;
+  for (size_t row = task * ROWS_PER_TASK; fits && row < min_size(space->count, (task + 1) * ROWS_PER_TASK); row++) {
     size_t group = list_columns(build, (uint32_t)row, &faces, &columns);
-    if (matrix->columns) {
-      memcpy(matrix->columns + matrix->first[row], columns.items, columns.count * sizeof *columns.items);
-    } else {
-      matrix->first[row + 1] = columns.count;
-      matrix->first_close[row + 1] = build->options->whole_close_rows ? columns.count : group;
-    }
+    for (size_t i = 0; fits && i < columns.count; i++)
+      fits = LIST_PUSH(listed, columns.items[i]) || context_no_memory(work->memory.context);
+    matrix->first[row + 1] = columns.count;
+    matrix->first_close[row + 1] = build->options->whole_close_rows ? columns.count : group;
   }
+  build->listed[task] = fits ? arena_new(&build->memory, uint32_t, listed.count) : NULL;
+  if (build->listed[task]) memcpy(build->listed[task], listed.items, listed.count * sizeof *listed.items);
+  free(listed.items);
 }
 
 static bool make_pattern(builder *build) {
   correction_matrix *matrix = build->matrix;
-  fdbem_context *context = matrix->memory.context;
   size_t rows = build->map->space->count, tasks = divide_up(rows, ROWS_PER_TASK);
-  matrix->first = arena_new(&matrix->memory, size_t, rows + 1);
+  size_t *first = matrix->first = arena_new(&matrix->memory, size_t, rows + 1);
   matrix->first_close = arena_new(&matrix->memory, size_t, rows + 1);
-  if (!parallel_for(context, tasks, pattern_task, build)) return false;
-  for (size_t row = 0; row < rows; row++) {
-    matrix->first[row + 1] += matrix->first[row];
+  build->listed = arena_new(&build->memory, uint32_t *, tasks);
+  bool good = parallel_for(matrix->memory.context, tasks, pattern_task, build);
+  for (size_t row = 0; good && row < rows; row++) {
+    first[row + 1] += first[row];
     matrix->first_close[row + 1] += matrix->first_close[row];
   }
-  matrix->columns = arena_new(&matrix->memory, uint32_t, matrix->first[rows]);
-  matrix->entries = arena_allocate(&matrix->memory, matrix->first[rows], matrix->kernels->size);
+  matrix->columns = good ? arena_allocate_unset(&matrix->memory, first[rows], sizeof *matrix->columns) : NULL;
+  for (size_t task = 0; matrix->columns && task < tasks; task++) {
+    size_t start = first[task * ROWS_PER_TASK], end = first[min_size(rows, (task + 1) * ROWS_PER_TASK)];
+    memcpy(matrix->columns + start, build->listed[task], (end - start) * sizeof *matrix->columns);
+  }
+  arena_clear(&build->memory);
+  if (!matrix->columns) return false;
+  matrix->entries = arena_allocate(&matrix->memory, first[rows], matrix->kernels->size);
   matrix->close = arena_new(&matrix->memory, float complex, matrix->first_close[rows]);
-  return parallel_for(context, tasks, pattern_task, build);
+  return matrix->entries && matrix->close;
 }
 
 /* One row of the matrix, which is node `own` of the face at hand. */
@@ -126,7 +136,7 @@ bool correction_open(correction_matrix *matrix, row_request request, const unkno
                      const correction_options *options) {
   fdbem_context *context = map->space->memory.context;
   *matrix = (correction_matrix){.memory = {context, NULL}, .kernels = request.scheme->kernels};
-  builder build = {matrix, map, row_scales, options};
+  builder build = {matrix, map, row_scales, options, {context, NULL}, NULL};
   if (!mesh_find_contacts(map->space->mesh) || !make_pattern(&build)) return false;
   for (size_t row = 0; row < map->space->count; row++) {
     if (!is_idle(map, row)) continue;

@@ -66,7 +66,7 @@ static bool find_classes(galerkin_mesh *mesh) {
 }
 
 bool galerkin_mesh_open(galerkin_mesh *mesh, const bem_model *model, const fluid_medium *media, const tiling *tiles) {
-  *mesh = (galerkin_mesh){.memory = {model->context, NULL}, .tiles = tiles};
+  *mesh = (galerkin_mesh){.memory = {model->context, NULL}, .tiles = tiles, .contact_memory = {model->context, NULL}};
   arena memory = {model->context, NULL};
   uint32_t *sides = arena_new(&memory, uint32_t, 2 * tiles->count);
   size_t count = sides ? list_sides(tiles, sides, &memory) : 0;
@@ -78,5 +78,7 @@ bool galerkin_mesh_open(galerkin_mesh *mesh, const bem_model *model, const fluid
 
 void galerkin_mesh_close(galerkin_mesh *mesh) {
   arena_clear(&mesh->walls.memory);
+  arena_clear(&mesh->contact_memory);
   arena_clear(&mesh->memory);
+  mesh->contacts = NULL;
 }

@@ -37,6 +37,7 @@ typedef struct {
   /* For the sides of the surface's own triangles, numbered as in mesh/sides.h. Corners and edges that are joined
    * through the fluid have one number. */
   uint32_t *corner_classes, *edge_classes;
+  arena contact_memory;
   contact_list *contacts; /* [faces], after mesh_find_contacts */
 } galerkin_mesh;
 
@@ -44,6 +45,9 @@ typedef struct {
 bool galerkin_mesh_open(galerkin_mesh *mesh, const bem_model *model, const fluid_medium *media, const tiling *tiles);
 /* Does nothing the second time. */
 bool mesh_find_contacts(galerkin_mesh *mesh);
+/* Takes the contacts of an earlier mesh of the surface, if that has the same faces and images. Its tiling may be gone.
+ */
+void mesh_take_contacts(galerkin_mesh *mesh, galerkin_mesh *earlier);
 void galerkin_mesh_close(galerkin_mesh *mesh);
 
 static inline const uint32_t *face_vertices(const galerkin_mesh *mesh, size_t face) {

@@ -190,7 +190,7 @@ static void add_values(const unknown_map *map, const double complex *values, dou
   for (uint32_t node = 0; map->any_given && node < space->count; node++)
     if (is_known(map, node)) pressure[node] = given_pressure(map, values, node);
   for (size_t face = 0; face < space->mesh->walls.count; face++) {
-    if (is_given(map, face)) continue;
+    if (is_given(map, face) || (!map->any_given && entry_in(values, entry_of(map, face)) == 0)) continue;
     flux_law law = law_of(map, face);
     for (size_t i = 0; i < space->face_nodes; i++) {
       uint32_t node = nodes_of(space, face)[i], twin = law.across != 0 ? nodes_of(space, twin_of(map, face))[i] : node;

@@ -1,6 +1,7 @@
 #include "solve/gmres.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { RATE_WINDOW = 3, SLAB_BYTES = 6 << 20, MAX_SLAB_VECTORS = 16 };
 
@@ -111,6 +112,18 @@ static bool iterate(const gmres_system *system, krylov *const *spaces, size_t co
   return context_report(context);
 }
 
+/* The rotations leave the residual as the last unit vector times the last entry of `right`. Undone, they give its
+ * factors on the basis. */
+static bool find_residual(const gmres_system *system, const krylov *space, void *kept) {
+  double complex *factors = space->scratch;
+  factors[space->size] = space->right[space->size];
+  for (size_t j = space->size; j-- > 0;) {
+    factors[j] = -space->sines[j] * factors[j + 1];
+    factors[j + 1] *= space->cosines[j];
+  }
+  return vectors_combine(&system->space, space->basis, factors, space->size + 1, 0, kept);
+}
+
 static bool update_solution(const gmres_system *system, const krylov *space) {
   double complex *weights = space->right;
   for (size_t j = space->size; j-- > 0;) {
@@ -141,7 +154,11 @@ bool gmres_cycle(const gmres_system *system, gmres_run *const *runs, size_t coun
     good = iterate(system, active, running, &memory);
     for (size_t i = 0; good && i < running; i++) slow |= seems_slow(system, active[i]);
   }
-  for (size_t i = 0; good && i < count; i++) good = update_solution(system, &spaces[i]);
+  void *kept = good && system->gives_residuals ? vector_new(&system->space, &memory) : NULL;
+  for (size_t i = 0; good && i < count; i++) {
+    good = (!kept || find_residual(system, &spaces[i], kept)) && update_solution(system, &spaces[i]);
+    if (good && kept) memcpy(runs[i]->residual, kept, system->space.length * system->space.kernels->size);
+  }
   arena_clear(&memory);
   return good;
 }

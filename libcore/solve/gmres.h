@@ -15,13 +15,14 @@ typedef struct {
   bool (*precondition)(void *user, void *const *in, void *const *out, size_t count); /* may be NULL */
   void *user;
   int max_iterations, restart;
+  bool gives_residuals; /* a cycle leaves them as its basis implies, which is right after few and exact products */
   int patience; /* a cycle ends early when a run seems to need more than this many further iterations; 0: never */
 } gmres_system;
 
 /* The right-hand side has norm one. */
 typedef struct {
   void *solution;
-  void *residual; /* b - A x; a cycle destroys it */
+  void *residual; /* b - A x; a cycle destroys it, unless it gives residuals */
   double norm;    /* of the residual */
   double tolerance;
   double goal; /* a cycle goes on to this residual, which is at most the tolerance */

@@ -8,6 +8,8 @@ _Static_assert((int)MAX_BLOCK <= (int)GMRES_MAX_RUNS, "a block must fit one GMRE
 
 /* The preconditioner costs about 18 iterations and saves 60% of them, so it pays when this many are to come. */
 enum { PATIENCE = 30 };
+/* Up to this many iterations are not worth a product to confirm their residual. */
+enum { FEW_ITERATIONS = 2 };
 
 /* What the preconditioner leaves of the residual is smooth, and so stands for a larger error in the solution. */
 static const double PRECONDITIONED_GOAL = 0.5;
@@ -186,7 +188,7 @@ static bool run_cycle(attempt *state, gmres_run *const *runs, size_t count) {
     believed[i] = runs[i]->norm;
     is_believed &= state->runs[runs[i] - state->states].is_rough && runs[i]->norm <= runs[i]->tolerance;
   }
-  if (!is_believed && !find_residuals(state, runs, count)) return false;
+  if (!is_believed && !state->gmres.gives_residuals && !find_residuals(state, runs, count)) return false;
   for (size_t i = 0; i < count; i++) {
     runs[i]->history[runs[i]->iterations - 1] = runs[i]->norm;
     bool misled = runs[i]->norm > MISLED * believed[i];
@@ -265,9 +267,10 @@ bool solve_fast(linear_system *system, system_run *runs, size_t count) {
                                .apply = apply,
                                .user = &state,
                                .max_iterations = system->problem.max_iterations,
-                               .restart = system->restart};
+                               .restart = system->restart,
+                               .gives_residuals = system->problem.max_iterations <= FEW_ITERATIONS};
   /* A resonance would magnify the slack. */
-  state.is_strict = elements->enclosed || elements->slow_to_converge;
+  state.is_strict = elements->enclosed || elements->slow_to_converge || state.gmres.gives_residuals;
   /* The oldest pairs carry the most, so none can go alone. */
   if (system->pairs.count + count > system->pairs.capacity) recycling_clear(&system->pairs);
   bool good = context_phase(context, "right_hand_side");

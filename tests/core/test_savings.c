@@ -113,6 +113,18 @@ static void a_block_is_checked_as_its_solutions_would_be_alone(void **state) {
   fdbem_surface_destroy(surface);
 }
 
+static void two_iterations_report_their_true_residual(void **state) {
+  (void)state;
+  fdbem_surface *surface = make_surface(3, NULL, NULL);
+  fdbem_problem problem = mixed_problem(surface, 3);
+  problem.max_iterations = 2;
+  fdbem_solution solution = solve(shared_context(), surface, &problem, PLANE_WAVE);
+  assert_false(solution.report.converged);
+  assert_near(solution.report.residual, true_residual(surface, &problem, PLANE_WAVE, &solution, 1), 0.02);
+  assert_below(solution.report.operator_error, 1e-3); /* which compares the residual row by row */
+  fdbem_surface_destroy(surface);
+}
+
 static fdbem_answer *answer_to(fdbem_excitation excitation, const fdbem_surface *surface, const fdbem_problem *problem,
                                fdbem_elements elements, double accuracy, fdbem_sweep *sweep) {
   fdbem_settings *settings = NULL;
@@ -228,6 +240,7 @@ static void spare_blocks_are_reused_without_overlap_or_growth(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(every_step_of_thrift_is_smaller_and_keeps_the_promise),
                                      cmocka_unit_test(three_fifths_of_the_memory_will_do),
+                                     cmocka_unit_test(two_iterations_report_their_true_residual),
                                      cmocka_unit_test(a_block_is_checked_as_its_solutions_would_be_alone),
                                      cmocka_unit_test(a_sweep_saves_iterations_and_changes_no_answer),
                                      cmocka_unit_test(a_sweep_keeps_the_refined_surface_of_a_large_model),
