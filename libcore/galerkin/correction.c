@@ -63,7 +63,8 @@ static void pattern_task(void *user, size_t task, workspace *work) {
     matrix->first_close[row + 1] = build->options->whole_close_rows ? columns.count : group;
   }
   build->listed[task] = fits ? arena_new(&build->memory, uint32_t, listed.count) : NULL;
-  if (build->listed[task]) memcpy(build->listed[task], listed.items, listed.count * sizeof *listed.items);
+  if (build->listed[task] && listed.items)
+    memcpy(build->listed[task], listed.items, listed.count * sizeof *listed.items);
   free(listed.items);
 }
 

@@ -74,7 +74,7 @@ static bool judge_run(const discretisation *elements, const sample *drawn, const
 bool audit_runs(const discretisation *elements, system_run *runs, const void *const *residuals, size_t count) {
   row_check check = {0};
   double complex direct[MAX_BLOCK][MAX_ROWS];
-  size_t numbers[MAX_BLOCK];
+  size_t numbers[MAX_BLOCK] = {0};
   for (size_t i = 0; i < count; i++) {
     if (!runs[i].audited || side_norm(runs[i].side, elements->size) == 0) continue;
     if (!isfinite(side_norm(runs[i].unknowns, elements->size))) return fail_not_finite(elements->context);

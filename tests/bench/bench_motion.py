@@ -14,11 +14,12 @@ from support import motions, shapes  # noqa: E402
 from support.daemon import Daemon  # noqa: E402
 
 SIZE, CELLS, HIGHEST_HERTZ = [0.6, 0.5, 0.4], [156, 130, 104], 1000.0
+HUNGRIEST_MAPPED_HERTZ = 750.0
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Every spectrum ends at the same frequency, which is the one that needs the most memory."""
+    """A spectrum of one frequency has the one that needs the most memory, which is where cubes are fullest."""
 
     frequencies: int
     coarsening: int  # 1: the structure's own mesh, matched by number; else one so many times coarser, by position
@@ -29,6 +30,8 @@ def upload_spectrum(daemon: Daemon, spectrum: Spectrum, folder: Path) -> dict[st
     vertices, triangles = shapes.box(SIZE, CELLS)
     hertz = HIGHEST_HERTZ * np.arange(1, spectrum.frequencies + 1) / spectrum.frequencies
     is_mapped = spectrum.coarsening > 1
+    if is_mapped and spectrum.frequencies == 1:
+        hertz[0] = HUNGRIEST_MAPPED_HERTZ
     rows = "".join(f"{frequency:g},@,%.3e,0,%.3e,0,0,%.3e\n" for frequency in hertz)
     path = folder / "spectrum.csv"
     with path.open("w") as file:
