@@ -3,6 +3,8 @@
 /* Halving a tile's edges leaves about this share of its error at a sharp edge, and less elsewhere. One bisection leaves
  * about the root of that. */
 static const double HALVING_LEAVES = 0.38;
+/* Most of the correction of a light check is the drift of a wave over many tiles, which halving takes nearly away. */
+static const double HALVING_LEAVES_CORRECTED = 0.15;
 /* A round halves no more than the tiles that hold this share of the error: the rest gain little for their cost. */
 static const double MOST_MARKED = 0.8;
 /* A tile is bisected once if its share is at least this part of the least that is halved. */
@@ -70,9 +72,8 @@ typedef struct {
   double halved, left; /* shares of the error: in the tiles that are halved, and what remains of all */
 } outcome;
 
-static outcome outcome_at(const double *shares, size_t count, double threshold) {
+static outcome outcome_at(const double *shares, size_t count, double leaves, double threshold) {
   outcome sum = {0, 0};
-  double leaves = HALVING_LEAVES;
   for (size_t t = 0; t < count; t++) {
     if (shares[t] >= threshold) sum.halved += shares[t];
     sum.left += shares[t] * (shares[t] >= threshold                   ? leaves
@@ -82,13 +83,15 @@ static outcome outcome_at(const double *shares, size_t count, double threshold) 
   return sum;
 }
 
-void choose_sizes(const solver_stage *stage, const double *shares, double wanted, float *sizes) {
+void choose_sizes(const solver_stage *stage, const stage_run *worst, const double *shares, double wanted,
+                  float *sizes) {
   const tiling *tiles = stage->mesh.tiles;
+  double leaves = worst->is_corrected ? HALVING_LEAVES_CORRECTED : HALVING_LEAVES;
   /* The highest threshold that is enough, by bisection of its logarithm. */
   double enough = 1e-30, too_high = 2;
   for (int step = 0; step < 24; step++) {
     double threshold = sqrt(enough * too_high);
-    outcome reached = outcome_at(shares, tiles->count, threshold);
+    outcome reached = outcome_at(shares, tiles->count, leaves, threshold);
     *(reached.left <= wanted || reached.halved >= MOST_MARKED ? &enough : &too_high) = threshold;
   }
   /* Tiles that are alike but for rounding are to be treated alike. */

@@ -11,6 +11,6 @@ bool find_error_shares(solver_stage *stage, const solver_goal *goal, const stage
                        double *shares);
 /* Fills sizes[tiles] for tiling_refine, so that the error falls to the share `wanted` of what it is, or as far as one
  * round can take it. */
-void choose_sizes(const solver_stage *stage, const double *shares, double wanted, float *sizes);
+void choose_sizes(const solver_stage *stage, const stage_run *worst, const double *shares, double wanted, float *sizes);
 
 #endif

@@ -6,7 +6,7 @@
 
 /* Shares of the accuracy: what refinement aims for; from where the algebra's error is cut, to what, and below what it
  * may grow again. */
-static const double AIM = 0.9, AIM_IN_SWEEP = 0.65; /* the latter leaves room for the next frequency */
+static const double AIM = 0.9, AIM_IN_SWEEP = 0.6; /* the latter leaves room for the next frequency */
 static const double ALGEBRA_ALLOWED = 0.4, ALGEBRA_AIM = 0.25, ALGEBRA_IDLE = 0.015;
 /* An algebraic error of this many tolerances is a sign of leaks in the plain form. */
 static const double LEAKING = 8;
@@ -211,7 +211,7 @@ static bool refine(solver_study *study, const study_round *round, double wanted,
   bool good = shares && sizes && find_error_shares(&study->stage, &study->goal, round->runs, round->count, shares) &&
               context_phase(memory.context, "refinement");
   double most = study->most_unknowns / count_unknowns(faces_per_tile(study), study->plan.degree);
-  if (good) choose_sizes(&study->stage, shares, wanted, sizes);
+  if (good) choose_sizes(&study->stage, round->worst, shares, wanted, sizes);
   good = good && tiling_refine(finer, &study->tiles, sizes, (size_t)most);
   arena_clear(&memory);
   return good;
