@@ -6,8 +6,13 @@
 
 /* The share of the accuracy to which the yardstick is solved. */
 static const double YARDSTICK_SHARE = 0.5;
-/* A sweep needs more than one solve: for what it keeps, and for longer near rows at some frequency or other. */
-static const double SWEEP_BYTES = 1.2;
+/* A sweep needs more memory than one solve: a share more for what it keeps and for longer near rows at some frequency
+ * or other, and more matrices at some too. Those count for much only in a small model. */
+static const double SWEEP_SHARE = 0.1, SWEEP_MATRIX_BYTES = 2.2e7, MOST_SWEEP_SHARE = 0.33;
+
+static size_t bytes_in_sweep(size_t alone) {
+  return alone + (size_t)fmin(MOST_SWEEP_SHARE * (double)alone, SWEEP_SHARE * (double)alone + SWEEP_MATRIX_BYTES);
+}
 
 bool constant_solver_plan(constant_solver *solver, const solver_task *task) {
   fdbem_context *context = task->model.context;
@@ -29,8 +34,7 @@ bool constant_solver_plan(constant_solver *solver, const solver_task *task) {
 fdbem_estimate constant_solver_estimate(const constant_solver *solver) {
   fdbem_estimate estimate =
       system_forecast(&solver->system, solver->task->follows_another ? CACHE_FULL : CACHE_AS_IT_IS);
-  size_t limit = solver->task->model.context->memory.limit,
-         grown = (size_t)(SWEEP_BYTES * (double)estimate.peak_memory_bytes);
+  size_t limit = solver->task->model.context->memory.limit, grown = bytes_in_sweep(estimate.peak_memory_bytes);
   if (solver->task->follows_another && estimate.method != FDBEM_METHOD_DENSE && (!limit || 2 * grown < limit))
     estimate.peak_memory_bytes = grown;
   if (!(solver->task->settings.accuracy > 0)) return estimate;

@@ -52,7 +52,7 @@ fdbem_status fdbem_solver_estimate_range(fdbem_context *context, const fdbem_sur
   fdbem_solver *solver = planned_solver(context, surface, problem, &alone);
   if (solver) {
     solver->task.follows_another = solver->constant.yardstick_task.follows_another = settings->sweep != NULL;
-    range[0] = is_constant(solver) ? constant_solver_estimate(&solver->constant) : choose_start(&solver->task).estimate;
+    range[0] = is_constant(solver) ? constant_solver_estimate(&solver->constant) : forecast_start(&solver->task);
     range[1] = range[0];
     add_refinement(is_constant(solver) ? &solver->constant.yardstick_task : &solver->task, &range[1]);
   }

@@ -1,5 +1,6 @@
 #include "adapt/start.h"
 
+#include "fda/plan.h"
 #include "galerkin/elements.h"
 #include "mesh/curved.h"
 #include "mesh/surface.h"
@@ -96,13 +97,14 @@ static const struct {
                                 {3400, 6e-5, 7e-6, 4e-7},
                                 {11000, 2e-4, 1.4e-5, 8e-7},
                                 {26000, 6e-4, 2.2e-5, 1.6e-6}};
-static const double MESH_BYTES = 330, MATRIX_BYTES = 2.2e7, MATRIX_SECONDS = 0.4, TYPICAL_ITERATIONS = 14,
-                    DENSE_UNKNOWNS = 1500;
+static const double MESH_BYTES = 330, TYPICAL_ITERATIONS = 14, DENSE_UNKNOWNS = 1500;
+/* The translations of a usual tree, or the work of making any; those of a shallow tree; and the time to make them. */
+static const double MATRIX_BYTES = 2.2e7, FEWEST_MATRIX_BYTES = 4e6, MATRIX_SECONDS = 0.4;
 
 /* For a square wavelength of surface: the directional levels. */
 static const double WAVE_BYTES = 4e4, WAVE_SECONDS = 1.2e-3;
 /* Faces with fluid on both sides have twice the close pairs, and more iterations: most of all on sheets. */
-static const double TWO_SIDED_COST = 2, SHEET_ITERATIONS = 5;
+static const double TWO_SIDED_COST = 2, SHEET_ITERATIONS = 4;
 /* Up to this many unknowns LU is sure to be chosen. */
 static const double FEWEST_DENSE = 600;
 static const double BUBBLE_BYTES = 800, BUBBLE_SECONDS = 2.2e-5;
@@ -135,11 +137,14 @@ static void add_system(const solver_task *task, int degree, double faces, double
     excitation = 2e-9 * size * size + 1e-5 * faces;
   } else {
     double mirrored = 0.7 + 0.3 * images;
-    bytes = growth * (MATRIX_BYTES + FACE_COSTS[degree].bytes * faces * mirrored *
-                                         (task_is_automatic(task) ? sqrt(sided) : sided) * (light ? 0.6 : 1));
+    /* How many matrices a tree needs is not known here, so a range starts with few. */
+    double matrices = task->finds_matrices && task_is_automatic(task) ? FEWEST_MATRIX_BYTES : MATRIX_BYTES;
+    bytes = growth * (matrices + FACE_COSTS[degree].bytes * faces * mirrored *
+                                     (task_is_automatic(task) ? sqrt(sided) : sided) * (light ? 0.6 : 1));
     double waves = images * task->model.info->area * pow(task->model.wavenumber / (2 * M_PI), 2);
     bytes += growth * WAVE_BYTES * waves;
-    setup += (task->follows_another ? 0 : pow(growth, 4) * MATRIX_SECONDS) + growth * WAVE_SECONDS * waves;
+    if (!task->follows_another && !task->finds_matrices) setup += pow(growth, 4) * MATRIX_SECONDS;
+    setup += growth * WAVE_SECONDS * waves;
     excitation =
         (light ? 4 : TYPICAL_ITERATIONS) * growth * growth * FACE_COSTS[degree].iteration_seconds * faces * mirrored;
     if (sided > 1 && surface->fluid_count == 1) excitation *= SHEET_ITERATIONS;
@@ -221,4 +226,17 @@ solver_start choose_start(const solver_task *task) {
   solver_start plain = is_resolved ? start_with(task, 1, false) : linear;
   solver_start light = with_check(task, plain, CHECK_LIGHT);
   return fits_budget(task, &light.estimate) ? light : with_check(task, plain, CHECK_NONE);
+}
+
+/* Choices are made for an empty cache, so that results never depend on it. Only this forecast looks there, for cubes
+ * from a face's width to half the body's. */
+fdbem_estimate forecast_start(const solver_task *task) {
+  solver_start start = choose_start(task);
+  const double(*bounds)[3] = task->model.info->bounds;
+  double wavelength = 2 * M_PI / task->model.wavenumber;
+  double narrowest = typical_edge(task, start.faces) / wavelength;
+  solver_task cached = *task;
+  cached.finds_matrices = fda_cache_has_cubes(task->model.context, start.plan.tolerance, narrowest,
+                                              distance3(bounds[0], bounds[1]) / 2 / wavelength);
+  return predict_stage(&cached, start.plan, start.faces);
 }

@@ -14,6 +14,8 @@ typedef struct {
 /* The best start whose predicted memory is within the context's budget, or else the most frugal. It takes one pass over
  * the triangles. */
 solver_start choose_start(const solver_task *task);
+/* Its estimate, with the cache as it is. */
+fdbem_estimate forecast_start(const solver_task *task);
 /* The longest edge that a triangle of the surface may keep at the start. */
 double first_size(const solver_task *task, int degree, size_t triangle);
 

@@ -13,6 +13,7 @@ typedef struct {
   fluid_medium *media; /* [the surface's fluids] */
   wall_conditions conditions;
   bool follows_another; /* in an estimate: the task is in a sweep, and not its first */
+  bool finds_matrices;  /* in an estimate: the cache seems to hold its translations */
 } solver_task;
 
 /* Checks it all. Clear task->memory afterwards, whatever the outcome. */

@@ -11,10 +11,12 @@ int fdbem_default_p(double tolerance) {
 }
 
 /* A level that must be more accurate than the tolerance gets as many more points as it would by default. */
-int level_p(const fda_plan *plan, int depth) {
-  int usual = fdbem_default_p(plan->accuracy.tolerance), own = fdbem_default_p(level_accuracy(plan, depth));
-  return (int)fmin(FDBEM_MAX_P, own + (plan->accuracy.p ? plan->accuracy.p - usual : 0));
+static int tightened_p(const fda_accuracy *accuracy, int tightening) {
+  int usual = fdbem_default_p(accuracy->tolerance), own = fdbem_default_p(ldexp(accuracy->tolerance, -tightening));
+  return (int)fmin(FDBEM_MAX_P, own + (accuracy->p ? accuracy->p - usual : 0));
 }
+
+int level_p(const fda_plan *plan, int depth) { return tightened_p(&plan->accuracy, plan->levels[depth].tightening); }
 
 void start_plan(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels, const fda_accuracy *accuracy) {
   *plan =
@@ -43,13 +45,23 @@ void place_levels(fda_plan *plan) {
   }
 }
 
+static fdbem_cache_key scale_key(const fda_accuracy *accuracy, int scale, int tightening) {
+  return (fdbem_cache_key){unit_wavenumber(scale), accuracy->tolerance, tightened_p(accuracy, tightening), ""};
+}
+
 fdbem_cache_key level_key(const fda_plan *plan, int depth) {
-  return (fdbem_cache_key){unit_wavenumber(scale_of(plan, depth)), plan->accuracy.tolerance, level_p(plan, depth), ""};
+  return scale_key(&plan->accuracy, scale_of(plan, depth), plan->levels[depth].tightening);
+}
+
+fdbem_cache_key lossless_basis_key(const fda_accuracy *accuracy, int scale, int tightening, size_t orbit) {
+  fdbem_cache_key key = scale_key(accuracy, scale, tightening);
+  (void)snprintf(key.name, sizeof key.name, "basis %zu +%d", orbit, tightening);
+  return key;
 }
 
 fdbem_cache_key basis_key(const fda_plan *plan, int depth, size_t orbit) {
-  fdbem_cache_key key = level_key(plan, depth);
-  (void)snprintf(key.name, sizeof key.name, "basis %zu +%d", orbit, plan->levels[depth].tightening);
+  fdbem_cache_key key =
+      lossless_basis_key(&plan->accuracy, scale_of(plan, depth), plan->levels[depth].tightening, orbit);
   size_t used = strlen(key.name);
   if (band_has_width(plan->band))
     (void)snprintf(key.name + used, sizeof key.name - used, " loss %a %a", plan->band.centre, plan->band.half_width);

@@ -18,5 +18,6 @@ int level_p(const fda_plan *plan, int depth);
 /* A key of the level with no name yet, and that of a basis. */
 fdbem_cache_key level_key(const fda_plan *plan, int depth);
 fdbem_cache_key basis_key(const fda_plan *plan, int depth, size_t orbit);
+fdbem_cache_key lossless_basis_key(const fda_accuracy *accuracy, int scale, int tightening, size_t orbit);
 
 #endif

@@ -71,6 +71,8 @@ typedef struct {
 /* Fills in the strides and lengths from typical ranks, with no matrices, and predicts their bytes. */
 fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
                                const fda_accuracy *accuracy);
+/* Without a tree: whether the cache has a basis for cubes of some width between two, which are in wavelengths. */
+bool fda_cache_has_cubes(fdbem_context *context, double tolerance, double narrowest, double widest);
 
 typedef struct {
   size_t count; /* vectors */

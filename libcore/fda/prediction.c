@@ -7,8 +7,9 @@ static size_t count_used(const fda_schedule *schedule) {
   return count;
 }
 
-/* Times the square of the rank. Small cubes have lower ranks but as many check points, so they count as scale -1. */
-static const double BASIS_WORK_BYTES = 4600;
+/* Times the square of the rank. Small cubes have lower ranks but as many check points, so they count as scale -1.
+ * A work space that serves a second basis has been made anew, with room to spare. */
+static const double BASIS_WORK_BYTES = 4100, REUSED_WORK = 1.125;
 
 /* Times the cube of the rank. */
 static const double BASIS_SECONDS = 1.4e-7, MATRIX_SECONDS = 3e-9;
@@ -30,17 +31,34 @@ static bool is_cached(const fda_plan *plan, int depth) {
   return fda_record_is_cached(plan->memory.context, &key);
 }
 
+enum { USUAL_TIGHTENING = 2, SMALLEST_SCALE = -40 };
+
+/* A tree that has cubes wider than a wavelength has some of one wavelength too. */
+static int scale_below(double wavelengths) { return (int)fmax(SMALLEST_SCALE, fmin(0, floor(log2(wavelengths)))); }
+
+bool fda_cache_has_cubes(fdbem_context *context, double tolerance, double narrowest, double widest) {
+  fda_accuracy accuracy = {.tolerance = tolerance};
+  for (int scale = scale_below(narrowest); scale <= scale_below(widest); scale++) {
+    for (int tightening = 0; tightening <= USUAL_TIGHTENING; tightening++) {
+      fdbem_cache_key key = lossless_basis_key(&accuracy, scale, tightening, 0);
+      if (fda_record_is_cached(context, &key)) return true;
+    }
+  }
+  return false;
+}
+
 fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const kernel_set *kernels,
                                const fda_accuracy *accuracy) {
   start_plan(plan, lists, kernels, accuracy);
   double entries = 0, work = 0, making = 0, products = 0;
-  for (int depth = lists->tree->level_count, threads = plan->memory.context->threads; depth-- > 0;) {
+  int idle_threads = plan->memory.context->threads;
+  for (int depth = lists->tree->level_count; depth-- > 0;) {
     const fda_level_lists *level = &lists->levels[depth];
     double digits = -log10(level_accuracy(plan, depth)), rank = typical_rank(scale_of(plan, depth), digits);
     double m2l_rank = (1.1 * digits * digits + 5) * (scale_of(plan, depth) > 0 ? 1.3 : 1);
     plan->levels[depth].stride = round_up((size_t)rank, CHUNK);
     bool is_made = level->slots[OUTGOING].count && !is_cached(plan, depth);
-    if (is_made && threads-- > 0)
+    if (is_made && idle_threads-- > 0)
       work += BASIS_WORK_BYTES * pow(typical_rank(scale_of(plan, depth) < 0 ? -1 : scale_of(plan, depth), digits), 2);
     entries += (double)count_used(&level->across) * 2 * rank * m2l_rank;
     products += (double)level->across.move_count * 2 * rank * m2l_rank;
@@ -54,7 +72,7 @@ fda_plan_size fda_plan_predict(fda_plan *plan, const fda_lists *lists, const ker
   }
   place_levels(plan);
   return (fda_plan_size){.matrix_bytes = (size_t)entries * kernels->size,
-                         .work_bytes = (size_t)work,
+                         .work_bytes = (size_t)(idle_threads < 0 ? REUSED_WORK * work : work),
                          .matrix_seconds =
                              making * (band_has_width(plan->band) ? BAND_COST : 1) + LOAD_SECONDS * entries,
                          .pass_seconds = (PRODUCT_SECONDS * products + FETCH_SECONDS * entries) *

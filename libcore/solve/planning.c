@@ -16,6 +16,8 @@ enum {
   WORKSPACE_BYTES = 2000000
 };
 static const double KRYLOV_BYTES = 2e9, SLOW_ITERATIONS = 2; /* times the typical count */
+/* Of the typical count: what most solves take, and what is left of that when they start from the pairs of others. */
+static const double USUAL_ITERATIONS = 0.7, RECYCLED_SHARE = 0.65;
 static const double MANY_DIGITS = 3e-4, RESONANCE_RISK = 4;
 
 fdbem_problem fdbem_problem_defaults(void) {
@@ -133,14 +135,14 @@ static void predict_fast(linear_system *system) {
   /* Halfway between the two outcomes, when the preconditioner may never be built. */
   if (system->may_precondition && !system->precondition_first) bytes -= cost.preconditioner_bytes / 2;
   bytes += allow_pairs(system, 2 * elements->size * cost.kernels->size, bytes) * 3 / 4;
+  double expected = iterations * (elements->slow_to_converge ? SLOW_ITERATIONS : USUAL_ITERATIONS);
+  if (system->pairs.capacity) expected *= RECYCLED_SHARE;
   system->estimate = (fdbem_estimate){
       .method = FDBEM_METHOD_DIRECTIONAL,
       .peak_memory_bytes = bytes,
       .block_size = block,
       .setup_seconds = factor * (cost.setup_seconds + (system->precondition_first ? cost.preconditioner_seconds : 0)),
-      .excitation_seconds =
-          factor * ((elements->slow_to_converge ? SLOW_ITERATIONS : 0.7) * iterations * cost.iteration_seconds +
-                    cost.excitation_seconds)};
+      .excitation_seconds = factor * (expected * cost.iteration_seconds + cost.excitation_seconds)};
 }
 
 fdbem_estimate system_forecast(const linear_system *system, cache_outlook cache) {

@@ -11,7 +11,7 @@
 /* Measured resident bytes of an idle process, and of each thread's stack and BLAS buffer. */
 static const double PROCESS_BYTES = 11e6, THREAD_BYTES = 5e5;
 /* What making and caching translation matrices leaves resident in BLAS, SQLite and the heap. */
-static const double MATRIX_WORK_BYTES = 1.3e7;
+static const double MATRIX_WORK_BYTES = 9e6;
 /* Measured costs on one core, in seconds. */
 static const double STORE_SECONDS = 3e-3, STORE_SECONDS_PER_BYTE = 3e-9;
 /* At each frequency of a motion: to read a node, and to sum what a moving triangle gives the right-hand side. */

@@ -43,6 +43,18 @@ def test_an_estimate_sees_what_the_cache_holds_and_counts_no_hits(daemon):
     assert estimate() == cold
 
 
+def test_a_range_starts_lower_once_the_cache_has_matrices_of_its_tolerance(daemon):
+    def estimate(tolerance):
+        return daemon.json("/v1/estimates", "POST", json=fast_job(4, 8, elements="auto", tolerance=tolerance))
+
+    cold, finer = estimate(2e-3), estimate(1e-3)
+    daemon.solve(fast_job(4, 8, elements="auto", tolerance=2e-3))
+    warm = estimate(2e-3)
+    assert warm["seconds"] < cold["seconds"] and warm["peak_memory_bytes"] < cold["peak_memory_bytes"]
+    assert warm["peak_memory_bytes_range"][1] == cold["peak_memory_bytes_range"][1]
+    assert estimate(1e-3) == finer
+
+
 def change_matrices(path):
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         for number, data in database.execute("SELECT rowid, data FROM matrices").fetchall():
