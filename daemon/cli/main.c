@@ -63,7 +63,7 @@ typedef struct {
 static const command COMMANDS[] = {
     {"solve", "a job file", command_solve, "imoFrtMcCq", "o"},
     {"evaluate", "a file with \"field\" or \"far_field\"", command_evaluate, "foFtMcCq", "fo"},
-    {"estimate", "a job file", command_estimate, "imtMq", ""},
+    {"estimate", "a job file", command_estimate, "imtMcCq", ""},
     {"project", "a project's folder", command_project, "rRkatMcCq", ""},
     {"mesh", "a mesh file", command_mesh, "tMq", ""}};
 

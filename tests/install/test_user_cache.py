@@ -8,6 +8,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from support.cli_runs import estimate
 from support.daemon import FDBEM
 from support.samples import fast_job, field_values
 
@@ -51,6 +52,16 @@ def test_it_can_be_moved_and_switched_off(home, tmp_path):
     solve(tmp_path / "out", XDG_CACHE_HOME=tmp_path / "xdg")
     assert misses(solve(tmp_path / "out", FDBEM_CACHE=tmp_path / "xdg/fdbem/matrices.db")) == 0
     assert not list(home.iterdir())
+
+
+def test_an_estimate_looks_at_the_cache_that_its_options_name(home, tmp_path):
+    cold = estimate(fast_job(), "--cache", tmp_path / "own.db")
+    assert not (tmp_path / "own.db").exists()
+    solve(tmp_path / "out", "--cache", tmp_path / "own.db")
+    assert estimate(fast_job(), "--cache", tmp_path / "own.db")["seconds"] < cold["seconds"]
+    solve(tmp_path / "out")
+    assert estimate(fast_job())["seconds"] < cold["seconds"]
+    assert estimate(fast_job(), "--no-cache") == cold
 
 
 def test_it_is_bounded(home, tmp_path):
