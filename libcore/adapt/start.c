@@ -105,7 +105,7 @@ static const double MATRIX_BYTES = 2.2e7, FEWEST_MATRIX_BYTES = 4e6, MATRIX_SECO
 static const double WAVE_BYTES = 4e4, WAVE_SECONDS = 1.2e-3;
 /* Faces with fluid on both sides have twice the close pairs, and more iterations: most of all on sheets. */
 static const double TWO_SIDED_COST = 2, SHEET_ITERATIONS = 4;
-/* Up to this many unknowns LU is sure to be chosen. */
+/* Up to this many unknowns LU is sure to be chosen. Beyond that a range starts below its cost. */
 static const double FEWEST_DENSE = 600;
 static const double BUBBLE_BYTES = 800, BUBBLE_SECONDS = 2.2e-5;
 
@@ -133,7 +133,7 @@ static void add_system(const solver_task *task, int degree, double faces, double
   if (is_dense) {
     double sure = task_is_automatic(task) && method == FDBEM_METHOD_AUTO ? fmin(size, FEWEST_DENSE) : size;
     bytes = sizeof(double complex) * sure * sure + 2e6 * task->model.context->threads;
-    setup += FACE_COSTS[degree].pair_seconds * faces * faces * images + 7e-11 * size * size * size;
+    setup += sure / size * (FACE_COSTS[degree].pair_seconds * faces * faces * images + 7e-11 * size * size * size);
     excitation = 2e-9 * size * size + 1e-5 * faces;
   } else {
     double mirrored = 0.7 + 0.3 * images;
